@@ -4,22 +4,27 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
-  - ipywidgets>=8
+  - python=3.12
+  - ipykernel>=6.17.1
+  - ipython>=7.34
+  - ipywidgets>=7.7.1
   - joblib>=1.4
+  - jupyter_client>=7.4.9
   - jupyterlab>=4
+  - llvmlite>=0.43
   - matplotlib-base>=3.8
+  - nbformat>=5.10
   - numba>=0.60
   - numpy>=1.26
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4
   - pyyaml>=6
-  - scikit-posthocs>=0.11
   - scipy>=1.14
   - seaborn>=0.13
   - sympy>=1.12
   - tqdm>=4.66
   - pip
   - pip:
+      - scikit-posthocs>=0.17
       - -e .
