@@ -7,7 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from . import irwin_hall, values
+from . import irwin_hall, labels, values
+
+ROUNDING = 1e-12  # the relative error that a computed margin may carry
+
+
+def settled(margins: np.ndarray) -> np.ndarray:
+    """Margins, with those that only rounding lifts above a whole number put back on it.
+
+    A margin of exactly 20 may be computed as 20 + 1e-14, and would then refuse a slack of 20.
+    """
+    whole = np.floor(margins)
+    return np.where(margins - whole <= ROUNDING * margins, whole, margins)
 
 
 @dataclass(frozen=True)
@@ -15,12 +26,13 @@ class Bound:
     """A pair of functions: `margin(k, delta, alpha)` is C* − E, and `tail(k, g, delta)` is Pr[W ≥ E + g].
 
     They are only asked about k ≥ 1 and g > 0, with arrays if they take them and number by number if not.
-    The margin must not fall as k grows. Runs with your own bound are stored only if it has a `version`.
+    The margin must not fall as k grows. Runs with your own bound are stored only if you give it
+    a `name` and a `version`.
     """
 
     margin: Callable[..., Any]
     tail: Callable[..., Any]
-    name: str = "own"
+    name: str = labels.Ambiguous("own")
     version: str | int | None = None
 
     def __post_init__(self) -> None:
@@ -29,6 +41,10 @@ class Bound:
 
     def margins(self, k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
         """C* − E for each k: 0 for the empty packing, and never below 0."""
+        return settled(self.raw_margins(k, delta, alpha))
+
+    def raw_margins(self, k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+        """The margins as computed, rounding errors and all."""
         found = np.zeros(k.shape)
         found[k > 0] = self._call("margin", [k[k > 0]], delta, alpha)
         return np.maximum(found, 0.0)
@@ -113,6 +129,14 @@ BOUNDS = {
         "exact": (_exact_margin, lambda k, g, delta: irwin_hall.cdf(_within_exact_limit(k), k / 2 - g / (2 * delta))),
     }.items()
 }
+
+
+def quick_table(bound: Bound, n: int, delta: float, alpha: float) -> np.ndarray:
+    """`bound.table`, for a caller with a time limit. The exact margins of many items are within 2e-10 · δ."""
+    if bound is not BOUNDS["exact"] or not bound.margins(np.array([n]), delta, alpha).any():
+        return bound.table(n, delta, alpha)
+    margins = delta * (np.arange(1, n + 1) - 2 * irwin_hall.all_quantiles(n, alpha))
+    return np.maximum.accumulate(np.append(0, settled(margins)))
 
 
 def is_pair(given: Any) -> bool:

@@ -15,7 +15,7 @@ import pandas as pd
 import yaml
 
 from . import progress, values
-from .settings import GRID, RULES, coerce
+from .settings import coerce
 
 # A wheel carries the notebooks and data inside the package; a clone has them beside it.
 _HERE = Path(__file__).parent
@@ -57,8 +57,7 @@ def start(namespace: dict[str, Any], grids: bool = False) -> None:
             if name not in known:
                 guess = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(name, known, 1))
                 raise ValueError(f"unknown parameter {name}={namespace[name]!r}.{guess} Allowed: {', '.join(known)}")
-            if name in RULES or name in GRID:
-                namespace[name] = coerce(name, namespace[name])
+            namespace[name] = coerce(name, namespace[name])
             if isinstance(namespace[name], list) and not grids:
                 raise values.refuse(name, namespace[name], "one value in a chapter (run_algorithm.ipynb takes lists)")
     from . import plots

@@ -3,21 +3,22 @@
 import contextlib
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import optimum, progress, scoring, values
+from . import cautions, optimum, progress, scoring, values
 from .bounds import BOUNDS, Bound, as_bound
 from .knapsack import Knapsack
-from .run import History, Setting
+from .run import History, Result, Setting, storable
 from .settings import MAX_RUNS, coerce, grid
 from .store import RESULTS, Store, key
 from .workers import Job, connected, locally, on_dask
 
-Results = dict[Job, tuple[float, float]]
+Results = dict[Job, Result]
 
 
 def experiment(
@@ -61,12 +62,13 @@ def experiment(
     6
     """
     runs, workers, decompose = coerce("runs", runs), coerce("workers", workers), coerce("decompose", decompose)
+    store, scheduler = coerce("store", store), coerce("scheduler", scheduler)
+    if workers is not None and scheduler is not None:
+        warnings.warn(f"workers={workers} is ignored: with a scheduler, the cluster has its own", stacklevel=2)
     folder = None if store is None else Store(store)
-    groups = grid(
-        **{"instance": instance, "n": n, "algorithm": algorithm, "bound": bound, "r": r, "tau": tau},
-        **{"delta": delta, "alpha": alpha, "eta": eta, "capacities": capacities},
-        **{"runs": runs, "iterations": iterations, "warmup": warmup, "seed": seed},
-    )
+    axes = {"instance": instance, "n": n, "algorithm": algorithm, "bound": bound, "r": r, "tau": tau}
+    axes |= {"delta": delta, "alpha": alpha, "eta": eta}
+    groups = grid(runs=range(runs), iterations=iterations, warmup=warmup, seed=seed, capacities=capacities, **axes)
     settings = [setting for group in groups for setting in group]
     costs = [cost for group in groups for cost in _costs(group, runs)] if decompose else []
     results = {} if folder is None else _stored(folder, settings, runs)
@@ -79,7 +81,8 @@ def experiment(
         _compute(jobs, results, folder, workers, scheduler)
     table = pd.DataFrame([setting.columns for setting in settings]).loc[np.repeat(np.arange(len(settings)), runs)]
     table = table.reset_index(drop=True).assign(run=np.tile(np.arange(runs), len(settings)))
-    table[list(RESULTS)] = np.array([results[setting, run] for setting in settings for run in range(runs)])
+    table[list(RESULTS)] = np.array([results[setting, run][:2] for setting in settings for run in range(runs)])
+    cautions.about_warmup((s for (s, _), result in results.items() if result.late_start), (s for s, _ in results))
     if decompose:
         table[["uncertainty_cost", "bound_cost"]] = np.array(costs)
         table["tracking_error"] = table.offline_error - table.uncertainty_cost - table.bound_cost
@@ -92,15 +95,16 @@ def _stored(store: Store, settings: list[Setting], runs: int) -> Results:
     for setting in settings:
         if setting.record is not None:
             wanted.setdefault(key(setting.record), []).append(setting)
-    unversioned = {part.name for s in settings for part in (s.algorithm, s.bound) if part.version is None}
-    if unversioned:
+    unstored = {part.name for s in settings for part in (s.algorithm, s.bound) if not storable(part)}
+    if unstored:
         warnings.warn(
-            f"runs of {', '.join(sorted(unversioned))} are neither stored nor reused, as an edit would go unnoticed. "
-            "To store them give a version: dcckp.Algorithm(function, version=1), dcckp.Bound(margin, tail, version=1)",
+            f"runs of {', '.join(sorted(unstored))} are neither stored nor reused, as an edit, or another function "
+            "of that name, would go unnoticed. To store them give a name and a version: "
+            'dcckp.Algorithm(function, name="mine", version=1), dcckp.Bound(margin, tail, name="mine", version=1)',
             stacklevel=3,
         )
     return {
-        (setting, record["run"]): (record["offline_error"], record["mean_population"])
+        (setting, record["run"]): Result(record["offline_error"], record["mean_population"], "late_start" in record)
         for record in store.records()
         for setting in wanted.get(key(record), ())
         if record["run"] < runs
@@ -122,7 +126,8 @@ def _compute(jobs: list[Job], results: Results, store: Store | None, workers: in
             for i, result in stack.enter_context(contextlib.closing(finished)):
                 setting, run = jobs[i]
                 if append and setting.record:
-                    append(setting.record | {"run": run} | dict(zip(RESULTS, result)))
+                    flags = {"late_start": True} if result.late_start else {}
+                    append(setting.record | {"run": run} | dict(zip(RESULTS, result)) | flags)
                 results[setting, run] = result
                 bar.update()
     except KeyboardInterrupt:
@@ -132,17 +137,32 @@ def _compute(jobs: list[Job], results: Results, store: Store | None, workers: in
         raise
 
 
-def _costs(group: list[Setting], runs: int) -> Iterable[tuple[float, float]]:
-    """P* − OPT_exact and OPT_exact − OPT_bound for each run. They depend on the capacities, not on the search."""
-    tables: dict[Any, np.ndarray] = {}
-    means: dict[Any, list[float]] = {}
+def _optimum(setting: Setting, bound: Bound, delta: float) -> Callable[[np.ndarray], np.ndarray]:
+    """The highest profit that is safe under a bound, as a function of the capacity."""
+    knapsack = setting.knapsack
+    if not delta and bound.name in BOUNDS:
+        return partial(setting.optimum().take, mode="clip")
+    optimum.efficient(knapsack)  # refuses a knapsack that is too large before any margin is computed
+    return optimum.steps(knapsack, bound.table(knapsack.n, delta, setting.alpha)).at
 
-    def mean(s: Setting, bound: Bound, delta: float) -> np.ndarray:
-        if (name := (bound, delta, s.alpha)) not in tables:
-            tables[name] = true_optimum(s.knapsack, alpha=s.alpha, delta=delta, bound=bound)[: s.top + 1].copy()
-        if (walk := (name, s.r, s.tau)) not in means:
-            means[walk] = [scoring.mean_optimum(tables[name], s.schedule(run)) for run in range(runs)]
-        return np.array(means[walk])
+
+def _costs(group: list[Setting], runs: int) -> Iterable[tuple[float, float]]:
+    """P* − OPT_exact and OPT_exact − OPT_bound for each run. They depend on the capacities, not on the search.
+
+    Each optimum is averaged over every walk and then dropped, so that only one is in memory.
+    """
+    walks = {(s.r, s.tau): s for s in group}
+    means: dict[tuple[str, float, float], dict[tuple[int, int], np.ndarray]] = {}
+
+    def mean(setting: Setting, bound: Bound, delta: float) -> np.ndarray:
+        risk = bound.name, delta, setting.alpha
+        if risk not in means:
+            best = _optimum(setting, bound, delta)
+            means[risk] = {
+                walk: np.array([scoring.mean_optimum(best, s.schedule(run)) for run in range(runs)])
+                for walk, s in walks.items()
+            }
+        return means[risk][setting.r, setting.tau]
 
     for s in group:
         exact = mean(s, BOUNDS["exact"], s.delta)
@@ -163,13 +183,16 @@ def history(*, run: int = 0, snapshots: Iterable[int] = (), **settings: Any) -> 
     for name in settings:
         values.choice("a setting of history", name, defaults)
     run = values.whole("run", run, 0, MAX_RUNS)
-    (setting, *others), *more = grid(**defaults | settings, runs=run + 1)
+    (setting, *others), *more = grid(**defaults | settings, runs=range(run, run + 1))
     if others or more:
         raise ValueError("history follows one run: give one value for each setting, not a list")
     snapshots = [values.whole("a snapshot", t, -setting.warmup, setting.iterations - 1) for t in snapshots]
     if snapshots and not setting.algorithm.compiled:
         raise ValueError("snapshots are for built-in algorithms: your own function can keep its own")
-    return History(setting, run, snapshots)
+    made = History(setting, run, snapshots)
+    if made.late_start:
+        cautions.about_warmup([setting], [setting])
+    return made
 
 
 def true_optimum(knapsack: Knapsack, *, alpha: float, delta: float, bound: Any = "exact") -> np.ndarray:

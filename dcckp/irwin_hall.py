@@ -59,3 +59,21 @@ def quantile(k: int, alpha: float) -> float:
         if step <= 1e-14 * x:
             return x
         x += step
+
+
+def all_quantiles(n: int, alpha: float) -> np.ndarray:
+    """`quantile` for k = 1, …, n to within 1e-10, in hundredths of a second where it would take seconds.
+
+    The distance from the mean, in units of √k, is a smooth function of 1/k. So past 200 items it is
+    interpolated between 16 values of k, placed at Chebyshev's points.
+    """
+    direct = n if n <= 300 else 200
+    found = np.array([quantile(k, alpha) for k in range(1, direct + 1)])
+    if direct == n:
+        return found
+    points = np.interp(np.polynomial.chebyshev.chebpts2(16), [-1, 1], [1 / n, 1 / direct])
+    nodes = np.unique(np.rint(1 / points).astype(int))
+    distances = [(k / 2 - quantile(k, alpha)) / math.sqrt(k) for k in nodes.tolist()]
+    curve = np.polynomial.Chebyshev.fit(1 / nodes, distances, deg=len(nodes) - 1)
+    rest = np.arange(direct + 1, n + 1)
+    return np.append(found, rest / 2 - curve(1 / rest) * np.sqrt(rest))

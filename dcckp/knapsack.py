@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,10 +17,28 @@ MAX_N = 10_000
 MAX_VALUE = 10**15
 
 
+class Reading(NamedTuple):
+    """How a file was understood, and the columns in it that were not used."""
+
+    description: str
+    ignored: tuple[str, ...] = ()
+
+
+def _as_printed(given: Any) -> Any:
+    """Short floats as the decimals that they print as: widening float32's 0.1 would give 0.10000000149."""
+    short = np.float32, np.float16
+    if isinstance(given, list | tuple):
+        return [float(str(number)) if isinstance(number, short) else number for number in given]
+    array = np.asarray(given)
+    if array.dtype in short:
+        return array.astype(str).astype(float)
+    return _as_printed(array.tolist()) if array.dtype == object and array.ndim == 1 else given
+
+
 def _column(name: str, given: Any) -> np.ndarray:
     """A read-only array: int64 if all numbers are whole, else float64."""
     try:
-        column = np.array(given, dtype=float)
+        column = np.array(_as_printed(given), dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise values.refuse(name, given, "a list of numbers") from None
     if column.ndim != 1 or not column.size:
@@ -74,6 +92,11 @@ class Knapsack:
     @property
     def n(self) -> int:
         return len(self.profits)
+
+    @cached_property
+    def reading(self) -> Reading | None:
+        """How its file was understood, which `read_knapsack` fills in. It is no part of the problem."""
+        return None
 
     @cached_property
     def fingerprint(self) -> str:

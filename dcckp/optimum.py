@@ -1,6 +1,7 @@
 """The best profit at every capacity at once, without uncertainty and under a chance constraint."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -91,11 +92,32 @@ def efficient(knapsack: Knapsack) -> list[tuple[np.ndarray, np.ndarray]]:
     return efficient
 
 
-def chance_constrained(knapsack: Knapsack, margins: np.ndarray) -> np.ndarray:
-    """OPT(C), the highest profit with E + margins[k] ≤ C, up to the C at which everything is safe."""
-    top = int(np.ceil(knapsack.weights.sum() + margins[-1]))
-    check_size(knapsack, top)
-    best = np.zeros(top + 1, np.int64)
+class Steps(NamedTuple):
+    """OPT(C) as a staircase: from each of the rising `capacities` on, the profit beside it is safe."""
+
+    capacities: np.ndarray
+    profits: np.ndarray
+
+    def at(self, capacities: np.ndarray) -> np.ndarray:
+        return self.profits[self.capacities.searchsorted(capacities, side="right") - 1]
+
+
+def steps(knapsack: Knapsack, margins: np.ndarray) -> Steps:
+    """OPT(C), the highest profit with E + margins[k] ≤ C, for whole capacities."""
+    found = Steps(np.zeros(1), np.zeros(1, np.int64))
     for (weights, profits), margin in zip(efficient(knapsack), margins):
-        np.maximum.at(best, np.ceil(weights + margin).astype(np.int64), profits.astype(np.int64))
-    return np.maximum.accumulate(best)
+        capacities = np.append(found.capacities, weights + np.ceil(margin))
+        order = capacities.argsort(kind="stable")
+        best = np.maximum.accumulate(np.append(found.profits, profits)[order])
+        rises = np.diff(best, prepend=-1) > 0
+        found = Steps(capacities[order][rises], best[rises])
+    return found
+
+
+def chance_constrained(knapsack: Knapsack, margins: np.ndarray) -> np.ndarray:
+    """OPT(C) for each C up to the one at which everything is safe."""
+    top = int(knapsack.weights.sum()) + int(np.ceil(margins[-1]))
+    check_size(knapsack, top)
+    capacities, profits = steps(knapsack, margins)
+    widths = np.diff(capacities, append=top + 1)
+    return np.repeat(profits, widths.astype(np.int64))

@@ -6,12 +6,12 @@ import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from . import optimum, scoring
+from . import labels, optimum, scoring
 from .algorithms import ALGORITHMS, Algorithm
 from .algorithms.plugin import run_function
 from .algorithms.search import Task, Trace
@@ -21,6 +21,19 @@ from .jit import PACKAGE
 from .knapsack import Knapsack, digest
 
 _TABULATING = threading.Lock()
+
+
+class Result(NamedTuple):
+    """What is kept of a run. `late_start` says that its warm-up was too short."""
+
+    offline_error: float
+    mean_population: float
+    late_start: bool
+
+
+def storable(part: Algorithm | Bound) -> bool:
+    """Whether a name and a version say which algorithm or bound this is."""
+    return part.version is not None and not isinstance(part.name, labels.Ambiguous)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +63,8 @@ class Setting:
         return {
             "instance": self.instance,
             "n": self.knapsack.n,
-            "algorithm": self.algorithm.name,
-            "bound": self.bound.name,
+            "algorithm": str(self.algorithm.name),
+            "bound": str(self.bound.name),
             **{name: getattr(self, name) for name in numbers},
             "capacities": "walk" if self.recorded is None else "recorded-" + digest(self.recorded),
             "evaluations": self.algorithm.evaluations,
@@ -59,11 +72,22 @@ class Setting:
 
     @cached_property
     def record(self) -> dict[str, Any] | None:
-        """The setting as a store knows it, or None if a user's function has no version."""
-        if self.algorithm.version is None or self.bound.version is None:
+        """The setting as a store knows it, or None if a user's function lacks a name or a version."""
+        if not (storable(self.algorithm) and storable(self.bound)):
             return None
         versions = {"algorithm_version": str(self.algorithm.version), "bound_version": str(self.bound.version)}
+        if self._rounding_matters():
+            versions["bound_version"] += "+settled"
         return self.columns | versions | {"knapsack": self.knapsack.fingerprint}
+
+    def _rounding_matters(self) -> bool:
+        """Whether `bounds.settled` changes any C*. A store may hold runs made without it, which are wrong."""
+        counts = np.flatnonzero(self.margins % 1 == 0)[1:]
+        if not len(counts):
+            return False
+        lightest = np.sort(self.knapsack.weights).cumsum()[counts - 1]
+        raw = self.bound.raw_margins(counts, self.delta, self.alpha)
+        return bool((lightest + raw > lightest + self.margins[counts]).any())
 
     def schedule(self, run: int) -> Schedule:
         if self.recorded is None:
@@ -88,8 +112,10 @@ class Setting:
         with _TABULATING:
             return optimum.deterministic(self.knapsack, self.top)
 
-    def offline_error(self, log: np.ndarray, schedule: Schedule) -> float:
-        return scoring.offline_error(log, schedule, self.optimum(), self.margins, self.bound, self.delta)
+    def score(self, trace: Trace, schedule: Schedule) -> Result:
+        error = scoring.offline_error(trace.log, schedule, self.optimum(), self.margins, self.bound, self.delta)
+        late = scoring.started_late(trace.log, schedule, self.margins, reach=max(self.r, self.eta))
+        return Result(error, trace.mean_population, late)
 
 
 def _search(
@@ -115,12 +141,12 @@ def _search(
     return search.trace(), populations
 
 
-def perform(setting: Setting, run: int, stop: threading.Event | None = None) -> tuple[float, float]:
-    """A run's offline error and mean population size."""
+def perform(setting: Setting, run: int, stop: threading.Event | None = None) -> Result:
+    """Make a run and score it."""
     try:
         task = setting.task(run)
         trace, _ = _search(setting, task, run, stop)
-        return setting.offline_error(trace.log, task.schedule), trace.mean_population
+        return setting.score(trace, task.schedule)
     except Exception as error:
         shown = ("instance", "bound", "r", "tau", "delta", "alpha")
         where = ", ".join(f"{name}={setting.columns[name]}" for name in shown)
@@ -136,14 +162,14 @@ class History:
 
     `log` has a row for each change of the best packing; `populations` maps each snapshot's iteration to
     the members after it; `offline_error` and `mean_population` are as in the table of runs.
+    `late_start` says whether the warm-up ended before the run was first feasible.
     """
 
     def __init__(self, setting: Setting, run: int, snapshots: list[int]) -> None:
         task = setting.task(run)
         trace, populations = _search(setting, task, run, snapshots=snapshots)
         self.setting, self._schedule = setting, task.schedule
-        self.offline_error = setting.offline_error(trace.log, task.schedule)
-        self.mean_population = trace.mean_population
+        self.offline_error, self.mean_population, self.late_start = setting.score(trace, task.schedule)
         self.log = self._packings(trace.log[:, 1:])
         self.log.insert(0, "iteration", trace.log[:, 0] - setting.warmup)
         self.populations = {t: self._packings(populations[t]) for t in snapshots}

@@ -1,5 +1,7 @@
 """The offline error of a log of best packings."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .bounds import Bound
@@ -43,7 +45,21 @@ def offline_error(
     return (total + float((bound.tails(k.astype(np.int64), slack, delta) * weight).sum())) / schedule.iterations
 
 
-def mean_optimum(optimum: np.ndarray, schedule: Schedule) -> float:
-    """The mean over the scored iterations of a table of optima."""
-    profits = optimum.take(schedule.capacities[1:], mode="clip")
+def mean_optimum(optimum: Callable[[np.ndarray], np.ndarray], schedule: Schedule) -> float:
+    """The mean over the scored iterations of an optimum, which is a function of the capacity."""
+    profits = optimum(schedule.capacities[1:])
     return float((profits * schedule.durations().astype(float)).sum()) / schedule.iterations
+
+
+def started_late(log: np.ndarray, schedule: Schedule, margins: np.ndarray, reach: int) -> bool:
+    """Whether the warm-up ended with the best packing never yet within `reach` of being feasible.
+
+    `reach` allows for a search that has arrived, and waits in its window just above the capacity.
+    The first 2,000 iterations always pass, so that a small trial with a token warm-up raises no alarm.
+    """
+    deadline = max(schedule.warmup, 2000)
+    if log[-1, 0] <= deadline:  # it did not move afterwards, so a longer warm-up would change nothing
+        return False
+    t, _, e, k = log[: log[:, 0].searchsorted(deadline, side="right")].T
+    capacity = np.maximum(schedule.at(t), schedule.at(np.append(t[1:] - 1, deadline - 1)))
+    return not (e + margins[k] <= capacity + reach).any()

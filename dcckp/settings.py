@@ -6,6 +6,7 @@ import itertools
 import math
 import os
 import runpy
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from . import optimum, values
+from . import cautions, optimum, values
 from .algorithms import as_algorithm
 from .bounds import as_bound, is_pair
 from .knapsack import KINDS, MAX_N, MAX_VALUE, Knapsack, benchmark
@@ -23,6 +24,8 @@ from .run import Setting
 
 MAX_RUNS = MAX_CHANGES = 10**7
 GRID = ("instance", "n", "algorithm", "bound", "r", "tau", "delta", "alpha", "eta")
+OPTIONAL = ("eta", "capacities", "workers", "store", "scheduler", "out", "figures")
+DEFAULT_N = 100
 
 
 def _count(low: int, high: int) -> Callable[[str, Any], int]:
@@ -55,22 +58,34 @@ def _unquoted(name: str, given: Any) -> Any:
         raise values.refuse(name, given, "one value or a list such as [1, 2]") from None
 
 
+def _single(name: str, given: Any) -> Any:
+    """One checked value. YAML reads None as text, which must not become a folder of that name."""
+    if name in OPTIONAL and isinstance(given, str) and given.strip().lower() in ("none", "null"):
+        if name == "store" and Path(given).is_dir():
+            warnings.warn(f"store={given} means no store; for the folder of that name write ./{given}", stacklevel=4)
+        given = None
+    if name in OPTIONAL and given is None:
+        return None
+    if name in ("out", "figures") and isinstance(given, bool | list | dict):
+        raise values.refuse(name, given, "the path of a folder, or None")
+    return RULES[name](name, given) if name in RULES else given
+
+
 def coerce(name: str, given: Any) -> Any:
     """A setting as a checked value, or as a list of them where it makes a grid."""
-    rule = RULES.get(name, lambda _, value: value)
     if name not in GRID:
-        return None if given is None and name == "workers" else rule(name, given)
+        return _single(name, given)
     given = _unquoted(name, given)
     if name in RULES and isinstance(given, str) and "," in given:
         raise values.refuse(name, given, 'one number, or a list in brackets such as "[100, 200]"')
     if name == "bound" and is_pair(given):
         return as_bound(given)
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
-        return None if given is None and name == "eta" else rule(name, given)
+        return _single(name, given)
     listed = list(itertools.islice(given, 10**5))
     if not 0 < len(listed) < 10**5:
         raise values.refuse(name, given, "one value, or a list of 1 to 99,999")
-    return [None if value is None and name == "eta" else rule(name, value) for value in listed]
+    return [_single(name, value) for value in listed]
 
 
 def _imported(name: str, given: Any) -> Any:
@@ -100,9 +115,22 @@ def _file(given: Any) -> Mapping[str, Any] | None:
     """The arguments for `read_knapsack`, if an instance is given as a file."""
     if isinstance(given, str | os.PathLike) and Path(given).expanduser().is_file():
         return {"path": given}
-    if isinstance(given, Mapping) and {"path"} <= given.keys() <= {"path", "capacity", "instance"}:
+    if isinstance(given, Mapping) and {"path"} <= given.keys() <= {"path", "capacity", "instance", "columns"}:
         return given
     return None
+
+
+def _from_file(file: Mapping[str, Any], capacity: int | None, taken: Mapping[str, Knapsack]) -> tuple[str, Knapsack]:
+    """A file's knapsack, labelled by the file's name, or by its path if that name means something else."""
+    knapsack = read_knapsack(**{"capacity": capacity, **file})
+    if knapsack.reading and knapsack.reading.ignored:
+        warnings.warn(f"{file['path']}: ignored: {', '.join(knapsack.reading.ignored)}", stacklevel=5)
+    options = "".join(f" {key}={file[key]}" for key in sorted(file) if key != "path")
+    path = Path(file["path"])
+    for name in (path.name, str(path)):
+        if name not in KINDS and taken.get(name + options, knapsack) == knapsack:
+            return name + options, knapsack
+    return os.path.join(".", path) + options, knapsack
 
 
 def _knapsacks(instances: list[Any], sizes: list[int], capacity: int | None) -> dict[tuple[str, int], Knapsack]:
@@ -113,17 +141,20 @@ def _knapsacks(instances: list[Any], sizes: list[int], capacity: int | None) -> 
         elif isinstance(given, str) and given in KINDS:
             label, knapsacks = given, [benchmark(given, n, shift=100) for n in sizes]
         elif (file := _file(given)) is not None:
-            knapsacks = [read_knapsack(**{"capacity": capacity, **file})]
-            options = "".join(f" {key}={file[key]}" for key in sorted(file) if key != "path")
-            label = Path(file["path"]).name + options
-            if found.get((label, knapsacks[0].n), knapsacks[0]) != knapsacks[0]:
-                label = str(file["path"]) + options
+            label, knapsack = _from_file(file, capacity, {name: other for (name, _), other in found.items()})
+            knapsacks = [knapsack]
         else:
             raise values.refuse("instance", given, f"one of {', '.join(KINDS)}, a Knapsack or an existing file")
         for knapsack in knapsacks:
             optimum.check_whole(knapsack)
             values.whole(f"the number of items in {label}", knapsack.n, 1, MAX_N)
             found[label, knapsack.n] = knapsack
+    if sizes != [DEFAULT_N] and not set(sizes) <= {n for _, n in found}:
+        warnings.warn(
+            f"n={sizes if len(sizes) > 1 else sizes[0]} is ignored: it sizes the named benchmarks, "
+            "and a Knapsack or a file keeps all its items",
+            stacklevel=4,
+        )
     return found
 
 
@@ -136,29 +167,32 @@ def _recorded(given: Any) -> np.ndarray:
     return np.array([values.whole(f"capacities[{i}]", c, 0, MAX_VALUE) for i, c in enumerate(listed)], np.int64)
 
 
-def _reach(settings: list[Setting], runs: int) -> int:
+def _reach(settings: list[Setting], runs: range) -> int:
     """How far one knapsack's optimum must be tabulated: all the way, unless that is costly."""
     knapsack = settings[0].knapsack
     top = int(knapsack.weights.sum())
     if top * max(knapsack.n, 100) > 10**8:
         walks = {(setting.r, setting.tau): setting for setting in settings}.values()
-        top = min(top, max(int(walk.schedule(run).capacities.max()) for walk in walks for run in range(runs)))
+        top = min(top, max(int(walk.schedule(run).capacities.max()) for walk in walks for run in runs))
     optimum.check_size(knapsack, top)
     return top
 
 
-def grid(*, runs: int, iterations: Any, warmup: Any, seed: Any, capacities: Any, **axes: Any) -> list[list[Setting]]:
-    """Every combination of the axes (the names in GRID), without repeats, grouped by knapsack."""
+def grid(*, runs: range, iterations: Any, warmup: Any, seed: Any, capacities: Any, **axes: Any) -> list[list[Setting]]:
+    """Every combination of the axes (the names in GRID), without repeats, grouped by knapsack.
+
+    `runs` are the numbers of the runs that will be made.
+    """
     iterations, warmup, seed = (coerce("iterations", iterations), coerce("warmup", warmup), coerce("seed", seed))
     for name in GRID:
         checked = coerce(name, axes[name])
         axes[name] = checked if isinstance(checked, list) else [checked]
     axes |= {name: list(dict.fromkeys(axes[name])) for name in GRID if name in RULES}
-    if (size := runs * math.prod(map(len, axes.values()))) > MAX_RUNS:
+    if (size := len(runs) * math.prod(map(len, axes.values()))) > MAX_RUNS:
         raise values.refuse("the number of runs in one experiment", size, f"at most {MAX_RUNS:,}")
     algorithms = _named("algorithm", [as_algorithm(_imported("algorithm", a)) for a in axes["algorithm"]])
     bounds = _named("bound", [as_bound(_imported("bound", b)) for b in axes["bound"]])
-    series = None if capacities is None else _recorded(capacities)
+    series = None if coerce("capacities", capacities) is None else _recorded(capacities)
     changes = values.whole("iterations / tau", -(-iterations // min(axes["tau"])), 1, MAX_CHANGES)
     if series is not None and len(series) < changes:
         raise ValueError(
@@ -180,4 +214,6 @@ def grid(*, runs: int, iterations: Any, warmup: Any, seed: Any, capacities: Any,
                 settings.append(Setting(label, knapsack, algorithm, bound, *shared, tables[bound, delta, alpha]))
         top = _reach(settings, runs)
         groups.append([dataclasses.replace(setting, top=top) for setting in settings])
+    eta_given = any(eta is not None for eta in axes["eta"])
+    cautions.about_windows([setting for group in groups for setting in group], eta_given)
     return groups

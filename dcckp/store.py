@@ -26,7 +26,11 @@ KEY = (
     *("knapsack", "algorithm", "algorithm_version", "evaluations", "bound", "bound_version"),
     *("r", "tau", "delta", "alpha", "eta", "iterations", "warmup", "seed", "capacities"),
 )
-_NAME = re.compile(r"runs-v(\d+)-[^.]+(?:\.(\d+)|\.(damaged))?\.")
+_ANY_FORMAT = re.compile(r"runs-v(\d+)-[^.]+\.")
+# `copy` is what a file manager adds to a second file of one name, as in "….10 (1).jsonl".
+_NAME = re.compile(
+    rf"runs-v{FORMAT}-(?P<id>[^.]+)(?:\.(?P<count>\d+)|\.(?P<damaged>damaged))?(?P<copy>.*)\.jsonl", re.ASCII
+)
 _HEAD = len(b'{"crc":"00000000",')
 
 
@@ -57,44 +61,50 @@ class Store:
         self._damaged: list[Path] = []
 
     def _files(self) -> list[tuple[Path, re.Match[str]]]:
-        names = sorted(os.listdir(self.folder)) if self.folder.exists() else []
-        files = [(self.folder / name, match) for name in names if (match := _NAME.match(name))]
-        for path, match in files:
-            if int(match[1]) > FORMAT:
+        """The files of runs. Backups, checksums, folders and whatever else lies beside them are not ours."""
+        files = []
+        for path in sorted(self.folder.iterdir()) if self.folder.exists() else []:
+            if (other := _ANY_FORMAT.match(path.name)) and int(other[1]) > FORMAT:
                 raise ValueError(
-                    f"{path} is in store format {match[1]}, and this dcckp reads up to format {FORMAT}: "
+                    f"{path} is in store format {other[1]}, and this dcckp reads up to format {FORMAT}: "
                     "upgrade dcckp or use another folder. Nothing was changed."
                 )
+            if (name := _NAME.fullmatch(path.name)) and not path.is_dir():
+                files.append((path, name))
         return files
 
     def records(self) -> Iterator[dict[str, Any]]:
         """Every intact record, with a warning for each damaged file."""
         seen: set[Path] = set()
-        while files := [(path, match) for path, match in self._files() if path not in seen]:
-            for path, match in files:
+        while files := [(path, name) for path, name in self._files() if path not in seen]:
+            for path, name in files:
                 seen.add(path)
                 with contextlib.suppress(FileNotFoundError):  # just renamed: the next listing has it
-                    yield from self._read(path, count=match[2], known=bool(match[3]))
+                    yield from self._read(path, name)
 
-    def _read(self, path: Path, count: str | None, known: bool) -> Iterator[dict[str, Any]]:
+    def _read(self, path: Path, name: re.Match[str]) -> Iterator[dict[str, Any]]:
         good = bad = 0
+        is_open = not (name["count"] or name["damaged"])
         with path.open("rb") as file:
             for line in file:
-                if not line.endswith(b"\n") and count is None and not known:
+                if is_open and not line.endswith(b"\n"):
                     time.sleep(0.05)  # its writer may be in mid-line
                     line += file.readline()
                 if record := _decode(line):
                     good += 1
                     yield record
-                else:
-                    bad += bool(line.strip())
-        if not known and (bad or good < int(count or 0)):
+                elif line.strip():
+                    bad += 1
+        if name["damaged"] or (not bad and good >= int(name["count"] or 0)):
+            return
+        warnings.warn(
+            f"{path} is truncated or damaged. Its {good:,} intact runs are kept; the others are "
+            "recomputed when a study needs them.",
+            stacklevel=2,
+        )
+        written_by_us = good or re.fullmatch("[0-9a-f]{16}", name["id"])
+        if written_by_us and not name["copy"]:
             self._damaged.append(path)
-            warnings.warn(
-                f"{path} is truncated or damaged. Its {good:,} intact runs are kept; the others are "
-                "recomputed when a study needs them.",
-                stacklevel=2,
-            )
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
@@ -110,7 +120,7 @@ class Store:
     @contextlib.contextmanager
     def writer(self) -> Iterator[Any]:
         """A function that appends a record. On closing, the file gets its number of records in its name."""
-        path = self.folder / f"runs-v{FORMAT}-{uuid.uuid4().hex[:16]}.jsonl"
+        path = self.folder / f"runs-v{FORMAT}-{_new_id()}.jsonl"
         with self._explained():
             self.folder.mkdir(parents=True, exist_ok=True)
             file = path.open("xb", buffering=0)
@@ -129,22 +139,30 @@ class Store:
 
         try:
             for damaged in self._damaged:  # reported once; their intact records are still read
-                _rename(damaged, "damaged")
+                _mark(damaged, "damaged")
             yield append
         finally:
             with contextlib.suppress(OSError), file:
                 file.truncate(size)  # half a line, if the disk filled up
                 os.fsync(file.fileno())
-            _rename(path, str(count))
+            if count:
+                _mark(path, str(count))
+            else:
+                with contextlib.suppress(OSError):
+                    path.unlink()
 
 
-def _rename(path: Path, mark: str) -> None:
-    """Marks are advisory: Windows refuses to rename a file that another job is reading."""
-    with contextlib.suppress(OSError):
-        if mark == "0":
-            path.unlink()
-        else:
-            path.rename(path.with_name(f"{path.name.split('.')[0]}.{mark}.jsonl"))
+def _new_id() -> str:
+    return uuid.uuid4().hex[:16]
+
+
+def _mark(path: Path, mark: str) -> None:
+    """Put a mark into a file's name, under a new ID if that name is taken: a rename would replace its file."""
+    target = path.with_name(f"{path.name.split('.')[0]}.{mark}.jsonl")
+    if os.path.lexists(target):
+        target = path.with_name(f"runs-v{FORMAT}-{_new_id()}.{mark}.jsonl")
+    with contextlib.suppress(OSError):  # marks are advisory, and Windows cannot rename a file that is being read
+        path.rename(target)
 
 
 def read_store(folder: str | os.PathLike[str]) -> pd.DataFrame:

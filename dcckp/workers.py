@@ -10,13 +10,13 @@ from typing import Any
 import joblib
 
 from . import values
-from .run import Setting, perform
+from .run import Result, Setting, perform
 
 Job = tuple[Setting, int]
-Finished = Generator[tuple[int, tuple[float, float]], None, None]
+Finished = Generator[tuple[int, Result], None, None]
 
 
-def _numbered(index: int, job: Job, stop: threading.Event | None = None) -> tuple[int, tuple[float, float]]:
+def _numbered(index: int, job: Job, stop: threading.Event | None = None) -> tuple[int, Result]:
     return index, perform(*job, stop)
 
 
@@ -45,7 +45,7 @@ def locally(jobs: list[Job], workers: int | None) -> Finished:
             raise
 
 
-def _batch(numbered: list[tuple[int, Job]]) -> list[tuple[int, tuple[float, float]]]:
+def _batch(numbered: list[tuple[int, Job]]) -> list[tuple[int, Result]]:
     return [_numbered(*pair) for pair in numbered]
 
 

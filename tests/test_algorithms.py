@@ -16,6 +16,8 @@ from dcckp.knapsack import KINDS
 
 from .support import plain
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(cripples|is ignored|ends before)")  # extremes are the point here
+
 TWINS = {"ea": "03_ea", "posdc": "04_posdc", "nsga2": "05_nsga2", "nsga2-fair": "05_nsga2", "tracker": "08_tracker"}
 BENCHMARKS = st.fixed_dictionaries(
     {
@@ -135,6 +137,7 @@ def test_each_switch_of_the_tracker_does_something(idea):
     assert runs.offline_error.nunique() == 2
 
 
+@pytest.mark.lowest
 @pytest.mark.parametrize("name", ["paper", "tracker", "fair", "growth"])
 def test_stored_data_is_what_the_code_computes(name):
     """If this fails after a change to an algorithm, raise its version and remake the data."""

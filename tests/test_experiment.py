@@ -3,13 +3,14 @@ import os
 import re
 import shutil
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import dcckp
-from dcckp import experiments
+from dcckp import experiments, run
 from dcckp.algorithms import ALGORITHMS
 
 from .support import ROOT, SHORT, plain, python
@@ -124,6 +125,7 @@ def test_recorded_capacities_and_eta(tmp_path):
     assert sizes[5000] > sizes[500]
 
 
+@pytest.mark.lowest
 def test_functions_run_in_other_processes_and_meet_the_same_problem():
     def where(problem, rng):
         problem.report(problem.evaluate([]), population=os.getpid())
@@ -222,3 +224,17 @@ def test_result_is_a_tidy_table():
         and runs.run.tolist() == [0, 1, 2] * 2
         and runs.tau.tolist() == [50] * 3 + [100] * 3
     )
+
+
+def test_a_late_run_costs_one_walk():
+    with mock.patch.object(run, "random_walk", wraps=run.random_walk) as walk:
+        dcckp.history(n=1000, run=10**6, iterations=1000)
+    assert {call.args[-1] for call in walk.call_args_list} == {10**6}
+
+
+@pytest.mark.parametrize("nothing", ["None", "none", "null"])
+def test_none_as_text_is_none(nothing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    optional = dict.fromkeys(["store", "scheduler", "workers", "capacities", "eta"], nothing)
+    assert dcckp.experiment(**optional, **SHORT).equals(dcckp.experiment(**SHORT))
+    assert list(tmp_path.iterdir()) == []

@@ -1,6 +1,8 @@
+import gzip
 import json
 import shutil
 import warnings
+from pathlib import Path
 
 import pytest
 
@@ -85,6 +87,47 @@ def test_damage_is_named_once_and_recomputed(damage, intact, tmp_path):
         assert dcckp.experiment(store=tmp_path, **SHORT).attrs["reused"] == 3
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_what_is_not_ours_is_left_alone(tmp_path):
+    dcckp.experiment(store=tmp_path, **SHORT)
+    [path] = tmp_path.iterdir()
+    Path(f"{path}.gz").write_bytes(gzip.compress(path.read_bytes()))
+    Path(f"{path}.sha256").write_text("0123  the checksum\n")
+    Path(f"{path}.bak").write_bytes(path.read_bytes()[:-9])
+    before = contents(tmp_path)
+    folders = [tmp_path / "runs-v1-x.old", tmp_path / "runs-v1-y.jsonl"]
+    for folder in folders:
+        folder.mkdir()
+    assert dcckp.experiment(store=tmp_path, **SHORT | {"runs": 4}).attrs["reused"] == 3
+    for folder in folders:
+        folder.rmdir()
+    assert before.items() < contents(tmp_path).items()
+
+
+@pytest.mark.parametrize("twin", ["{id}.10.jsonl.gz", "{id}.jsonl", "{id}.damaged.jsonl", "{id}.10 (1).jsonl"])
+def test_a_cut_file_and_its_twin_lose_nothing(twin, tmp_path):
+    dcckp.experiment(store=tmp_path, **SHORT | {"runs": 10})
+    [path] = tmp_path.iterdir()
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-20])
+    other = tmp_path / twin.format(id=path.name.split(".")[0])
+    other.write_bytes(gzip.compress(whole) if twin.endswith(".gz") else whole[: len(whole) // 4])
+    before = set(contents(tmp_path).values())
+    with pytest.warns(UserWarning, match="damaged"):
+        dcckp.experiment(store=tmp_path, algorithm="ea", **SHORT)
+    assert before < set(contents(tmp_path).values())
+    with warnings.catch_warnings(action="ignore"):
+        assert (dcckp.read_store(tmp_path).algorithm == "posdc").sum() == 9
+
+
+def test_runs_that_a_rounding_error_made_wrong_are_not_reused(tmp_path):
+    """The margin of two items is exactly 20 here, and runs stored under version 1 took it for a little more."""
+    study = {"instance": dcckp.Knapsack([1, 1], [100, 100], 220), "bound": "exact", "delta": 50, **SHORT}
+    dcckp.experiment(alpha=[0.32, 0.31], store=tmp_path, **study)
+    versions = dcckp.read_store(tmp_path).groupby("alpha").bound_version.first()
+    assert versions.to_dict() == {0.31: "1", 0.32: "1+settled"}
+
+
 def test_a_store_copied_through_windows_or_merged_twice(tmp_path):
     dcckp.experiment(store=tmp_path, **SHORT)
     [path] = tmp_path.iterdir()
@@ -140,6 +183,7 @@ def test_a_file_is_not_a_store(tmp_path):
         dcckp.experiment(store=tmp_path / "runs.csv")
 
 
+@pytest.mark.lowest
 def test_format_1_keeps_opening(tmp_path):
     """Never remake this fixture: it stands for the stores that users have."""
     shutil.copytree(FIXTURE, tmp_path / "store")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .. import values
+from .. import labels, values
 from .ea import EA
 from .nsga2 import NSGA2, FairNSGA2
 from .posdc import POSDC
@@ -18,7 +18,8 @@ class Algorithm:
     """A function `f(problem, rng)` with its label, its version and its evaluations per iteration.
 
     Runs are stored only if there is a `version`: change it whenever you change what the function does.
-    The name defaults to the function's, with the keywords of a `functools.partial`.
+    The name defaults to the function's, with the arguments of a `functools.partial`. Where that would not
+    tell it from others (a lambda, a closure, an object, an array as an argument), storing needs a `name` too.
     """
 
     function: Callable[..., Any]
@@ -29,11 +30,13 @@ class Algorithm:
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise values.refuse("an algorithm's function", self.function, "callable as f(problem, rng)")
-        name = str(self.name or _label(self.function))
+        name = self.name or labels.label(self.function)
+        if not isinstance(name, str):
+            name = str(name)
         if name in _BUILT_IN and not self.compiled:
             if self.name:
                 raise values.refuse("the name of your algorithm", name, "other than a built-in one")
-            name += " (Python)"
+            name = type(name)(f"{name} (Python)")  # an ambiguous name stays so
         vars(self).update(name=name, evaluations=values.whole("evaluations", self.evaluations, 1, 10**6))
 
     @property
@@ -41,12 +44,14 @@ class Algorithm:
         maker = getattr(self.function, "func", self.function)
         return isinstance(maker, type) and issubclass(maker, Search)
 
-
-def _label(function: Any) -> str:
-    if not isinstance(function, partial):
-        return getattr(function, "__name__", type(function).__name__)
-    options = [*map(str, function.args), *(f"{key}={value}" for key, value in function.keywords.items())]
-    return f"{_label(function.func)}({', '.join(options)})"
+    @property
+    def window(self) -> str | None:
+        """The setting that is half the width of a built-in algorithm's window, if it has one."""
+        if not self.compiled:
+            return None
+        if getattr(self.function, "keywords", {}).get("keep_front") is False:
+            return "eta"
+        return getattr(getattr(self.function, "func", self.function), "window", None)
 
 
 # Raise a version whenever the algorithm's runs change, so that stored ones are not reused.

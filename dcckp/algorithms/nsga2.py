@@ -1,4 +1,4 @@
-"""NSGA-II with a population of 20 on the objectives (C*, −P), as the authors ran it and on equal terms.
+"""NSGA-II with a population of 20 on the objectives (C*, −P), as in the authors' code and on equal terms.
 
 Slots 0–19 of the state are the population, front by front, and slots 20–39 the offspring. They are ordered by
 counting, for each, the smaller values among all 40: more comparisons than a sort makes, but in vector
@@ -227,7 +227,7 @@ def _breed(task: Task, chance: Chance, state: State, slot: int) -> None:
 def _generations(
     task: Task, chance: Chance, state: State, t: int, stop: int, log: np.ndarray, used: int
 ) -> tuple[int, int, int]:
-    """The authors' way: a generation per iteration, and objectives that stay as they were born."""
+    """As in the authors' released code: a generation per iteration, and objectives that stay as they were born."""
     start = t
     if t == 0:
         for slot in range(SIZE):
@@ -279,6 +279,7 @@ def _evaluations(
 
 class NSGA2(Search):
     evaluations = SIZE
+    window = "r"
 
     def __init__(self, task: Task, seed: int, skip_zero: bool = False) -> None:
         super().__init__(task, seed, skip_zero)

@@ -1,11 +1,12 @@
 """What an algorithm written in plain Python sees: a `Problem` that owns the clock, and a `Random`."""
 
+import operator
 import random
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -37,9 +38,26 @@ class Random(random.Random):
     """
 
     def __init__(self, n: int, seed: int) -> None:
-        super().__init__()
         self._n = n
         self._chance: Chance = new_chance(n, seed)
+        self.gauss_next = None
+
+    def seed(self, a: Any = None, version: int = 2) -> None:
+        """Restart the stream from `a`. Every run that gives the same `a` then draws the same numbers."""
+        if a is None:
+            raise ValueError("rng.seed() needs a value: a seed from the system would make the run unrepeatable")
+        self.setstate((random.Random(a).getrandbits(64), None))
+
+    def getstate(self) -> tuple[Any, ...]:
+        return int(self._chance.rng[0]), self.gauss_next
+
+    def setstate(self, state: tuple[Any, ...]) -> None:
+        if not (isinstance(state, tuple) and len(state) == 2 and isinstance(state[0], int)):
+            raise ValueError(f"rng.setstate takes what rng.getstate returned, got {state!r:.100}")
+        self._chance.rng[0], self.gauss_next = state
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Random, (self._n, 0), self.getstate()
 
     def random(self) -> float:
         return (self._word() >> 11) / 2**53
@@ -51,7 +69,10 @@ class Random(random.Random):
         return sum(self._word() << shift for shift in range(0, k, 64)) & ((1 << k) - 1)
 
     def below(self, m: int) -> int:
-        """A uniform integer from 0 to m − 1, for m up to 2³²."""
+        """A uniform integer from 0 to m − 1; and 0 if m is 0."""
+        m = operator.index(m)
+        if not 0 <= m <= 2**32:
+            return self.randrange(m)
         return (self._word() >> 32) * m >> 32
 
     def coins(self) -> frozenset[int]:
@@ -66,9 +87,12 @@ class Random(random.Random):
         return frozenset(flips[:count].tolist()) - {self._n}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Packing:
-    """What an evaluation tells you. `weight` is the expected weight E, and `k` the number of items."""
+    """What an evaluation tells you. `weight` is the expected weight E, and `k` the number of items.
+
+    Packings of the same items are equal, and a copy is as good as the original.
+    """
 
     items: frozenset[int]
     profit: int
@@ -92,7 +116,7 @@ class Problem:
         self._task, self._tail, self._margins = task, tail, task.margins.tolist()
         self._profits, self._weights = (dict(enumerate(task.items[:-1, i].tolist())) for i in (0, 1))
         self._budget = self._left = evaluations
-        self._issued: WeakKeyDictionary[Packing, tuple[int, int, int]] = WeakKeyDictionary()
+        self._run_id, self._started = uuid.uuid4().int, False
         self._best, self._size, self._reported = (0, 0, 0), 1, False
         self._log: list[tuple[int, ...]] = []
         self._t = self._headcount = 0
@@ -100,10 +124,7 @@ class Problem:
     def evaluate(self, items: Iterable[int]) -> Packing:
         """Spend an evaluation on a set of item indices."""
         if self._left <= 0:
-            raise ValueError(
-                f"the algorithm went over its {self._budget} evaluation(s) per iteration: "
-                "declare more with dcckp.Algorithm(function, evaluations=...)"
-            )
+            raise ValueError(self._over_budget())
         listed = list(items)
         chosen = frozenset(listed)
         if len(chosen) != len(listed):
@@ -114,14 +135,29 @@ class Problem:
             raise ValueError(f"items are numbered from 0 to {self.n - 1}, got {error}") from None
         self._left -= 1
         packing = Packing(chosen, p, e, len(chosen), e + self._margins[len(chosen)])
-        self._issued[packing] = p, e, len(chosen)
+        # No field, so that a copy has it and a packing built or altered by hand does not.
+        vars(packing)["_receipt"] = self._run_id, (p, e, len(chosen))
         return packing
+
+    def _over_budget(self) -> str:
+        fault = f"the algorithm went over its {self._budget} evaluation(s)"
+        if not self._started:
+            return (
+                f"{fault} before the loop. For a first population, evaluate one member now and the others "
+                "in the first passes of `for capacity in problem`: that keeps your budget equal to the others'"
+            )
+        if self._t == self._task.schedule.warmup + self._task.schedule.iterations:
+            return f"{fault} per iteration: the last iteration is over, so evaluate nothing after the loop"
+        return f"{fault} per iteration: declare more with dcckp.Algorithm(function, evaluations=...)"
 
     def report(self, best: Packing, population: int = 1) -> None:
         """Name your best packing, and the size of your population. Until you do, the empty one is scored."""
-        if not isinstance(best, Packing) or best not in self._issued:
+        run_id, sums = getattr(best, "_receipt", (None, self._best))
+        if run_id != self._run_id:
             raise ValueError(f"report takes a packing that this run's evaluate returned, got {best!r:.100}")
-        self._best, self._size, self._reported = self._issued[best], int(population), True
+        if not population >= 0:
+            raise ValueError(f"report's population is a number of members, got {population!r:.100}")
+        self._best, self._size, self._reported = sums, int(population), True
 
     def tail(self, x: Packing) -> float:
         """The bound's Pr[W ≥ C] for a packing at the current capacity."""
@@ -140,7 +176,7 @@ class Problem:
     def _clock(self) -> Iterator[int]:
         """One generator for the whole run: a loop that is left and entered again does not turn it back."""
         capacities, tau, warmup, iterations = self._task.schedule
-        previous = self.capacity
+        previous, self._started = self.capacity, True
         for t in range(warmup + iterations):
             capacity = capacities.item(max(0, (t - warmup) // tau + 1))
             self.capacity, self.changed, previous = capacity, capacity != previous, capacity

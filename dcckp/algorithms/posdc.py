@@ -54,5 +54,7 @@ def _advance(
 
 
 class POSDC(ArchiveSearch):
+    window = "eta"
+
     def _advance(self, t: int, stop: int, log: np.ndarray, used: int) -> tuple[int, int, int]:
         return _advance(self.task, self.chance, self._roomy(), t, stop, log, used)

@@ -60,6 +60,7 @@ class Search:
     """A resumable run of a compiled algorithm. A subclass holds the state and calls its kernel."""
 
     evaluations = 1
+    window: str | None = None  # the setting that is half the width of its window
 
     def __init__(self, task: Task, seed: int, skip_zero: bool = False) -> None:
         """With `skip_zero`, mutation flips at least one bit. The paper's algorithms may flip none."""
