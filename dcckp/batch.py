@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import re
 import time
 from pathlib import Path
@@ -12,6 +13,9 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
 from . import course, progress
+
+# What chapter 6 writes.
+_OUTPUTS = ("findings.txt", "runs.csv", "tables/table_[234]*", "tables/cells.csv", "tables/claims.*", "figures/06_*")
 
 
 class _ThisPython(AsyncKernelManager):
@@ -33,6 +37,8 @@ def execute(notebook: Path, output: Path, cwd: Path | None = None, **parameters:
                 output.name,
                 parameters,
                 progress_bar=False,
+                kernel_name="python3",  # whichever kernel the notebook was last saved with
+                language="python",
                 kernel_manager_class=_ThisPython,
                 resources={"metadata": {"path": str(cwd or output.parent)}},
                 extra_arguments=["--IPKernelApp.log_level=ERROR", "--HistoryManager.hist_file=:memory:"],
@@ -42,12 +48,30 @@ def execute(notebook: Path, output: Path, cwd: Path | None = None, **parameters:
         raise RuntimeError("\n".join([f"cell [{error.exec_count}] of {output} failed:", *cause])) from None
 
 
+def _is_executed(notebook: Path) -> bool:
+    """Whether papermill wrote this file. One that it was killed in writing is empty or cut short."""
+    if notebook.is_symlink() or not notebook.is_file():
+        return False
+    content = notebook.read_bytes()
+    return not content or b'"papermill": {' in content
+
+
+def _check_nothing_is_lost(out: Path, names: list[str]) -> None:
+    """Refuse to replace files that no earlier reproduction wrote, such as a student's own chapter 6."""
+    notebooks = [out / f"{name}.ipynb" for name in names]
+    theirs = [path for path in notebooks if os.path.lexists(path) and not _is_executed(path)]
+    if not any(map(_is_executed, notebooks)):
+        theirs += [path for pattern in _OUTPUTS for path in sorted(out.glob(pattern))]
+    if theirs:
+        raise ValueError(
+            f"{theirs[0]} would be replaced, and dcckp reproduce did not write it: "
+            "choose another folder with --out, or move the file. Nothing was changed."
+        )
+
+
 def reproduce(preset: str, out: Path) -> str:
     """Run each algorithm, then the replication chapter, writing under `out` alone. Returns the findings."""
     began = time.monotonic()
-    out.mkdir(parents=True, exist_ok=True)
-    findings = out / "findings.txt"
-    findings.unlink(missing_ok=True)
     steps: list[tuple[str, str, dict[str, Any]]] = [
         ("run_algorithm", f"run_{name}", study | {"algorithm": name, "store": "store"})
         for study in map(course.study, course.PRESETS[preset])
@@ -55,6 +79,10 @@ def reproduce(preset: str, out: Path) -> str:
     ]
     outputs = {"preset": preset, "store": "store", "out": ".", "figures": "figures"}
     steps.append(("06_replication", "06_replication", outputs))
+    _check_nothing_is_lost(out, [name for _, name, _ in steps])
+    out.mkdir(parents=True, exist_ok=True)
+    findings = out / "findings.txt"
+    findings.unlink(missing_ok=True)
     for number, (notebook, name, parameters) in enumerate(steps, 1):
         progress.say(f"[{number}/{len(steps)}] {name}.ipynb")
         execute(course.NOTEBOOKS / f"{notebook}.ipynb", out / f"{name}.ipynb", **parameters)

@@ -1,6 +1,8 @@
 """The `dcckp` command."""
 
 import argparse
+import contextlib
+import ctypes
 import dataclasses
 import json
 import os
@@ -8,10 +10,13 @@ import shutil
 import subprocess
 import sys
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 from . import __version__, course, read_knapsack, solve
 from .bounds import BOUNDS
+
+COURSE, FIRST_CHAPTER = Path("dcckp-course"), "01_problem.ipynb"
 
 
 def _reproduce(args: argparse.Namespace) -> None:
@@ -20,44 +25,82 @@ def _reproduce(args: argparse.Namespace) -> None:
     print(reproduce(args.preset, args.out or Path("results", args.preset)))
 
 
-def _solve(args: argparse.Namespace) -> None:
-    knapsack = read_knapsack(args.file, args.capacity, args.instance)
-    stdout = os.dup(1)  # HiGHS writes stray lines there even when told to be quiet, which would break --json
+def _flush_output() -> None:
+    """Python's buffer, and C's: that one would otherwise be written when the process ends."""
+    sys.stdout.flush()
+    with contextlib.suppress(OSError):
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """Discard standard output: HiGHS writes stray lines even when told to be quiet, which would break --json."""
+    _flush_output()
+    stdout = os.dup(1)
     try:
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), 1)
-        found = solve(knapsack, alpha=args.alpha, delta=args.delta, bound=args.bound, time_limit=args.time_limit)
+        yield
     finally:
+        _flush_output()
         os.dup2(stdout, 1)
         os.close(stdout)
-    print(json.dumps(dataclasses.asdict(found)) if args.json else found)
 
 
-def _copy(args: argparse.Namespace) -> None:
+def _solve(args: argparse.Namespace) -> None:
+    knapsack = read_knapsack(args.file, args.capacity, args.instance, columns=args.columns)
+    with _silenced():
+        found = solve(knapsack, alpha=args.alpha, delta=args.delta, bound=args.bound, time_limit=args.time_limit)
+    if args.json:
+        print(*found.assumptions(), sep="\n", file=sys.stderr)
+        print(json.dumps(dataclasses.asdict(found)))
+    else:
+        print(found)
+
+
+def _copy_course(folder: Path) -> None:
     """File by file, so that a read-only install gives writable copies and no edited file is replaced."""
     copied = kept = 0
     for source in sorted(course.NOTEBOOKS.rglob("*")):
         name = source.relative_to(course.NOTEBOOKS)
         if source.is_dir() or name == Path("refresh.py") or any(part[0] in "._" for part in name.parts):
             continue
-        if (target := args.folder / name).exists():
+        target = folder / name
+        if os.path.lexists(target):
             kept += 1
         else:
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, target)
             copied += 1
-    print(f"Copied {copied} files to {args.folder}" + f"; left {kept} that were there as they are" * bool(kept))
+    print(f"Copied {copied} files to {folder}" + (f"; left {kept} that were there as they are" if kept else ""))
+
+
+def _is_course(folder: Path) -> bool:
+    return os.path.isfile(folder / FIRST_CHAPTER)
+
+
+def _course_to_serve() -> Path:
+    """The student's own copy if there is one, here or one folder down. Else a clone's, or a new copy."""
+    for folder in (Path(), COURSE):
+        if _is_course(folder):
+            return folder
+    shipped = course.NOTEBOOKS.resolve()
+    copies = [folder for folder in sorted(Path().iterdir()) if _is_course(folder) and folder.resolve() != shipped]
+    in_clone = course.ROOT != Path(__file__).parent  # installed notebooks are not for editing
+    if in_clone and (not copies or Path.cwd() == shipped.parent):
+        return course.NOTEBOOKS
+    if len(copies) > 1:
+        raise ValueError(f"there are several copies of the course ({', '.join(map(str, copies))}): give --folder")
+    return copies[0] if copies else COURSE
 
 
 def _lab(args: argparse.Namespace) -> None:
-    if course.ROOT != Path(__file__).parent:
-        args.folder = args.folder or course.NOTEBOOKS
-    elif args.folder is None:  # the installed notebooks are not for editing
-        args.folder = Path("dcckp-course")
-    if not (args.folder / "01_problem.ipynb").exists():
-        _copy(args)
-    command = [sys.executable, "-m", "jupyterlab", "--LabApp.default_url=/lab/tree/01_problem.ipynb", *args.rest]
-    sys.exit(subprocess.call(command, cwd=args.folder, env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}))
+    folder = args.folder or _course_to_serve()
+    if not _is_course(folder):
+        _copy_course(folder)
+    print(f"Serving the course in {folder.resolve()}", flush=True)
+    command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{FIRST_CHAPTER}", *args.rest]
+    sys.exit(subprocess.call(command, cwd=folder, env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -78,20 +121,21 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("solve", help="the most profitable packing that is safe at level alpha")
     command.add_argument("file", help="a CSV of items, or a benchmark instance")
     command.add_argument("--alpha", required=True, help="the accepted probability of overflow")
-    command.add_argument("--delta", help="how far a weight may be from its mean, unless the file says")
+    command.add_argument("--delta", help="the furthest that a weight can be from its mean, unless the file says")
     command.add_argument("--bound", help=f"{', '.join(BOUNDS)} (default: the tightest that applies)")
     command.add_argument("--capacity", help="needed for a CSV; replaces a benchmark's own")
     command.add_argument("--instance", help="in a file of several: a name, or a place from 0")
+    command.add_argument("--columns", metavar="ORDER", help='in a benchmark file: "weight profit" if weight is first')
     command.add_argument("--time-limit", default=30, metavar="SECONDS", help="default: 30")
-    command.add_argument("--json", action="store_true", help="print a JSON object")
+    command.add_argument("--json", action="store_true", help="print a JSON object; assumptions go to standard error")
     command.set_defaults(action=_solve)
 
     command = commands.add_parser("course", help="copy the notebooks out to edit")
-    command.add_argument("folder", type=Path, nargs="?", default=Path("dcckp-course"), help="default: dcckp-course")
-    command.set_defaults(action=_copy)
+    command.add_argument("folder", type=Path, nargs="?", default=COURSE, help=f"default: {COURSE}")
+    command.set_defaults(action=lambda args: _copy_course(args.folder))
 
     command = commands.add_parser("lab", help="open JupyterLab at chapter 1; other options go to JupyterLab")
-    command.add_argument("--folder", type=Path, help="of the notebooks; they are copied there if missing")
+    command.add_argument("--folder", type=Path, help="default: your copy here or one folder down; made if missing")
     command.set_defaults(action=_lab)
     return parser
 

@@ -1,8 +1,22 @@
 import matplotlib
+import pytest
 from hypothesis import HealthCheck, settings
+
+import dcckp
 
 matplotlib.use("agg")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("é d") / "items.dat"
+
+    def read(content, *arguments, reader=dcckp.read_knapsack, **options):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return reader(path, *arguments, **options)
+
+    return read

@@ -16,6 +16,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = ROOT / "notebooks"
+FAULTS = ROOT / "tests" / "fixtures" / "faults"
 SHORT = {"runs": 3, "iterations": 2000, "warmup": 200}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 

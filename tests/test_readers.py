@@ -33,17 +33,6 @@ LAYOUTS = {
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("é d") / "items.dat"
-
-    def read(content, *arguments, reader=dcckp.read_knapsack, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return reader(path, *arguments, **options)
-
-    return read
-
-
 @pytest.mark.filterwarnings("ignore:.*taking the first")
 def test_every_indexed_file_gives_its_sums_and_its_optimum():
     for row in pd.read_csv(instance_file("formats/INDEX.csv"), dtype={"optimum": str}).itertuples():

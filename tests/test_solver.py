@@ -1,14 +1,14 @@
-import json
-import os
 from fractions import Fraction
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.optimize import OptimizeResult
 
 import dcckp
-from dcckp import cli, course
-from dcckp.bounds import BOUNDS
+from dcckp import irwin_hall
+from dcckp.bounds import BOUNDS, quick_table
 from dcckp.knapsack import KINDS
 from dcckp.solver import BY_VARIANCE, search
 
@@ -127,27 +127,54 @@ def test_refusals_and_the_warning():
         assert dcckp.solve(shared, alpha=0.1, delta=6).items == [0]
 
 
-def test_command_line(capsys):
-    path = course.DATA / "cargo.csv"
-    command = ["solve", str(path), "--alpha", "1e-2", "--capacity", "900"]
-    expected = dcckp.solve(dcckp.read_knapsack(path, 900), alpha=0.01)
-    assert cli.main([*command, "--json"]) == 0
-    shown = json.loads(capsys.readouterr().out)
-    assert [shown[key] for key in ("items", "profit", "c_star", "optimal")] == [
-        expected.items,
-        expected.profit,
-        expected.c_star,
-        True,
-    ]
-    assert cli.main(command) == 0 and "  vaccines\n" in capsys.readouterr().out
-    assert cli.main(command[:4]) == 1 and "--capacity" in capsys.readouterr().err
+def test_a_full_knapsack_overflows_half_the_time():
+    assert dcckp.solve(dcckp.Knapsack([1], [10], 10), alpha=0.5, delta=5).overflow_probability == 0.5
+    assert dcckp.solve(dcckp.Knapsack([1], [10], 10), alpha=0.5, delta=0).overflow_probability == 0
 
 
-def test_what_a_solver_prints_from_c_does_not_break_the_json(capfd, monkeypatch):
-    def noisy(*arguments, **options):
-        os.write(1, b"HighsMipSolverData::...\n")
-        return dcckp.solve(*arguments, **options)
+@pytest.mark.parametrize(("capacity", "alpha"), [(220, 0.32), (240, 0.18), (260, 0.08), (280, 0.02), (290, 0.005)])
+def test_a_risk_of_exactly_alpha_is_safe_everywhere(capacity, alpha):
+    """Two weights uniform on [50, 150] exceed C with probability (300 − C)² / 20,000."""
+    assert Fraction((300 - capacity) ** 2, 20_000) == Fraction(str(alpha))
+    for room, best in ((capacity, 2), (capacity - 1, 1)):
+        knapsack, risk = dcckp.Knapsack([1, 1], [100, 100], room), {"alpha": alpha, "delta": 50}
+        assert dcckp.solve(knapsack, **risk).profit == dcckp.true_optimum(knapsack, **risk)[room] == best
+        run = dcckp.history(instance=knapsack, algorithm="ea", bound="exact", capacities=[room], iterations=10, **risk)
+        assert run.at(9).profit[0] == best
 
-    monkeypatch.setattr(cli, "solve", noisy)
-    cli.main(["solve", str(course.DATA / "cargo.csv"), "--alpha=0.1", "--capacity=900", "--json"])
-    assert json.loads(capfd.readouterr().out)["optimal"]
+
+@pytest.mark.parametrize("short", [np.float32, np.float16])
+def test_short_floats_are_the_decimals_that_they_print_as(short):
+    weights = np.array([0.1, 0.6], short)
+    for given in (weights, list(weights), pd.Series(weights)):
+        for capacity in (0.7, short(0.7)):
+            assert dcckp.solve(dcckp.Knapsack([1, 1], given, capacity), alpha=0.1, delta=0).profit == 2
+
+
+def test_the_table_of_margins_does_not_use_up_the_time():
+    """It is the exact quantiles of large k that are slow, so they are counted."""
+    with mock.patch.object(irwin_hall, "_cdf", wraps=irwin_hall._cdf) as cdf:
+        found = dcckp.solve(dcckp.benchmark(n=2000, shift=100), alpha=0.0123, delta=25, time_limit=300)
+    assert found.optimal and sum(call.args[0] > 300 for call in cdf.call_args_list) < 200
+
+
+@pytest.mark.parametrize("alpha", [0.49, 0.01, 1e-9, 1e-100])
+def test_the_quick_table_is_the_exact_one(alpha):
+    k = np.arange(1, 2001, 97)
+    quick = quick_table(BOUNDS["exact"], 2000, 1.0, alpha)
+    assert quick[k] == pytest.approx(dcckp.margin("exact", k, 1, alpha), abs=2e-10, rel=0)
+
+
+def test_an_error_in_highs_proves_nothing():
+    failure = OptimizeResult(status=2, x=None, message="(HiGHS Status 2: Model error)")
+    knapsack = dcckp.benchmark(KINDS[1], shift=100)
+    best = dcckp.solve(knapsack, alpha=0.01, delta=25)
+    with mock.patch.object(search, "MAX_STATES", 0), mock.patch("scipy.optimize.milp", return_value=failure):
+        found = dcckp.solve(knapsack, alpha=0.01, delta=25)
+    assert not found.optimal and found.profit <= best.profit <= found.profit + found.gap
+
+
+@pytest.mark.lowest
+def test_highs_can_still_prove_an_optimum():
+    for seed in range(8):
+        check_one("highs", "small", seed, "chernoff", 0.013)

@@ -1,24 +1,21 @@
 """A table of items, or a column of capacities; and the rows and columns that would make either wrong."""
 
 import itertools
-import math
 import re
 
 import numpy as np
 
-from . import table
-from .layouts import Parsed
+from . import order, table, totals
+from .parsed import Parsed
 from .table import Header
 from .text import PLAIN, Source
 
 ITEM_COLUMNS = {name: name for name in ("profit", "weight", "name", "delta")} | {"value": "profit", "δ": "delta"}
 _OTHER_NAMES = ("item", "item name", "description", "product", "article")
-_QUANTITY = re.compile(r"(quantity|qty)\b.*|count|copie|unit|piece|pc")
-_SUM = r"((sub-?)?totals?|sum|summe|gesamt|totale|totaal)"
-_SUMMARY = re.compile(
-    rf"({_SUM}( (weight|value|profit|of .*))?|.* (sub-?)?total|subtotal .*|average|capacity)\s*([:(=].*)?",
-    re.IGNORECASE,
-)
+_QUANTITY = re.compile(r"(quantity|qty)\b.*|copie")
+_PERHAPS_QUANTITY = ("count", "unit", "piece", "pc")  # "Unit" may as well hold "kg"
+_ONE = re.compile(r"|-|one|[x×]?\s*\+?0*1([.,]0*)?\s*((?!doz)[^\W\d]+\.?|×)?", re.IGNORECASE)
+_COUNTED = re.compile(r"[-+x×]?\s*\.?\d|(two|three|four|five|six|seven|eight|nine|ten)\b", re.IGNORECASE)
 
 
 def _check_units(source: Source, header: Header, places: dict[str, int]) -> None:
@@ -28,60 +25,72 @@ def _check_units(source: Source, header: Header, places: dict[str, int]) -> None
         raise source.error(header.line, f"{headings[1]!r} must be in the unit of {headings[0]!r}: convert the column")
 
 
-def _check_sums(
-    source: Source, lines: list[int], names: list[str] | None, weights: list[float], profits: list[float]
-) -> None:
-    """Refuse a row that only its numbers give away as a total."""
-    running = np.append(0, np.cumsum(weights))
-    for i, name in enumerate(names or ()):
-        if re.match(rf"{_SUM}\b", name, re.IGNORECASE):  # "Total food" sums some rows above it, "Total station" none
-            start = running.searchsorted(running[i] - weights[i] * (1 + 1e-9))
-            if start < i - 1 and math.isclose(running[i] - running[start], weights[i]):
-                raise source.error(lines[i], f"the row {name!r} looks like a sum of the others: delete or rename it")
-    unnamed = bool(names and names[0] and not names[-1])
-    if (
-        len(lines) > (2 if unnamed else 3)
-        and all(  # among three rows it may be chance
-            column[-1] and math.isclose(sum(column[:-1]), column[-1], rel_tol=0.02 if unnamed else 1e-9)
-            for column in (weights, profits)
-        )
-    ):
-        raise source.error(lines[-1], "this row is the total of the others: delete it, or move it up if it is an item")
+def _is_several(cell: str, heading: str, delimiter: str) -> bool:
+    """Whether a cell in a column of quantities may stand for anything but one."""
+    if _ONE.fullmatch(cell):
+        return bool(re.search(r"1,000\b" if delimiter == "," else r"1[.,]000\b", cell))
+    return bool(_QUANTITY.fullmatch(table.label(heading)) or _COUNTED.match(cell))
 
 
-def items(source: Source, header: Header) -> Parsed:
+def _places(source: Source, header: Header, columns: list[str]) -> dict[str, int]:
+    """The place of each column that is used."""
     places, labels = table.locate(source, header, ITEM_COLUMNS), list(map(table.label, header.cells))
     _check_units(source, header, places)
+    if columns and order.weight_first(columns) != (places["weight"] < places["profit"]):
+        cause = f"the header contradicts columns={' '.join(columns)!r}: leave columns out, or correct the header"
+        raise source.error(header.line, cause)
     for other in _OTHER_NAMES:
         if other in labels:
             places.setdefault("name", labels.index(other))
-    quantities = [place for place, label in enumerate(labels) if _QUANTITY.fullmatch(label)]
+    return places
+
+
+def items(source: Source, header: Header, order_given: list[str]) -> Parsed:
+    """A table with a row for each item."""
+    places, labels = _places(source, header, order_given), list(map(table.label, header.cells))
+    quantities = [i for i, label in enumerate(labels) if _QUANTITY.fullmatch(label) or label in _PERHAPS_QUANTITY]
+    unheaded = [i for i, heading in enumerate(header.cells) if not heading]
+    ignored = set(range(len(labels))) - {*places.values(), *quantities, *unheaded}
     lines, columns = list[int](), {name: list[str]() for name in places}
     for line, cells in table.rows(source, header):
-        for cell in (cells[0], cells[places.get("name", 0)]):
-            if _SUMMARY.fullmatch(cell):
-                raise source.error(line, f"the row {cell!r} looks like a sum of the others: delete or rename it")
-        for place in quantities:
-            if PLAIN.fullmatch(cells[place]) and float(cells[place]) != 1:
-                cause = f"{header.cells[place]} {cells[place]} would be ignored: give each copy of an item its own row"
+        totals.check_label(source, line, next(filter(None, cells)))
+        if "name" in places:
+            totals.check_label(source, line, cells[places["name"]])
+        for i in quantities:
+            if _is_several(cells[i], header.cells[i], header.delimiter):
+                cause = f"{header.cells[i]} {cells[i][:40]!r} would be ignored: give each copy of an item its own row"
                 raise source.error(line, cause)
+            if not _ONE.fullmatch(cells[i]):
+                ignored.add(i)
+        ignored.update(i for i in unheaded if cells[i])
         lines.append(line)
         for name, place in places.items():
             columns[name].append(cells[place])
     names = columns.pop("name", None)
-    if not any(columns.get("delta", [])):
-        columns.pop("delta", None)
+    if "delta" in columns and not any(columns["delta"]):
+        del columns["delta"]
+        ignored.add(places.pop("delta"))
     numbers = table.numbers(source, lines, columns, trust_points=header.delimiter == ",")
-    _check_sums(source, lines, names, numbers["weight"], numbers["profit"])
-    return Parsed("", None, numbers["profit"], numbers["weight"], names, numbers.get("delta"))
+    totals.check_items(source, lines, names or [], numbers["weight"], numbers["profit"])
+    used = ", ".join(f"{name} from {header.cells[place]!r}" for name, place in places.items())
+    return Parsed(
+        profits=numbers["profit"],
+        weights=numbers["weight"],
+        names=names,
+        deltas=numbers.get("delta"),
+        description=f"a table of {len(lines):,} items, with {used}",
+        ignored=[header.cells[i] or f"column {i + 1} (no heading)" for i in sorted(ignored)],
+    )
 
 
 def capacities(source: Source) -> list[float]:
     """A column headed `capacity`, or one number on each line."""
-    known = {"capacity": "capacity"}
+    known, labels = {"capacity": "capacity"}, list[list[str]]()
     if header := table.find_header(source, known, {"capacity"}):
         place = table.locate(source, header, known)["capacity"]
-        rows = [(line, cells[place]) for line, cells in table.rows(source, header)]
+        whole_rows = list(table.rows(source, header))
+        rows = [(line, cells.pop(place)) for line, cells in whole_rows]
+        labels = [list(filter(None, cells)) for _, cells in whole_rows]
     elif not (rows := list(source.lines())):
         raise source.error(1, "the file is empty")
     elif not PLAIN.fullmatch(rows[0][1]):
@@ -93,6 +102,7 @@ def capacities(source: Source) -> list[float]:
             if following > line + spacing:
                 raise source.error(line + spacing, "the capacity is missing: fill the gap or delete the line")
     series = table.numbers(source, lines, {"capacity": [text for _, text in rows]}, trust_points=False)["capacity"]
+    totals.check_capacities(source, lines, labels or [[]] * len(lines), series)
     for line, capacity in zip(lines, series):
         if capacity % 1:
             raise source.error(line, f"the capacity {capacity} must be a whole number: use a smaller unit")

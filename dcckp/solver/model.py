@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..bounds import settled
+
 
 class Relaxation(NamedTuple):
     """A plain knapsack, `sizes` within `room`, that admits every safe packing with a spread in [low, high].
@@ -65,7 +67,10 @@ class Model:
 
     def margin(self, spread: object) -> np.ndarray:
         """In the unit of `w`, less its last bits: a margin of exactly 3 may have been computed as 3 + 4e-16."""
-        return self._margin(np.asarray(spread)) * (float(self.weight_scale) * (1 - 1e-15))
+        margins = self._margin(np.asarray(spread)) * float(self.weight_scale)
+        if self.counted and self.weight_scale > 1:  # a table is settled already, but in the user's unit
+            margins = settled(margins)
+        return margins * (1 - 1e-15)
 
     def spread(self, chosen: np.ndarray) -> float:
         return int(self.v[chosen].sum()) if self.counted else math.fsum(self.v[chosen])

@@ -112,8 +112,10 @@ def _highs(model: Model, part: Relaxation) -> float:
         options = {"time_limit": left, "mip_rel_gap": 0, "presolve": False}
         found = milp(-model.profits / unit, constraints=rows, integrality=1, bounds=Bounds(0, 1), options=options)
         if eased and found.x is None:
-            return -1.0 if found.status == 2 else bound
-        if eased:
+            # Status 2 also stands for an error in the model, which proves nothing.
+            infeasible = found.status == 2 and found.message.startswith("The problem is infeasible")
+            return -1.0 if infeasible else bound
+        if eased and found.status in (0, 1):  # solved, or out of time
             bound = min(bound, -found.mip_dual_bound * unit + DOUBT * model.profits.max())
         eased = True
         if found.x is None:

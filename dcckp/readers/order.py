@@ -1,0 +1,57 @@
+"""Which number in a row is the profit, and which the weight: what the user says, and what the numbers suggest."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import values
+from .parsed import Parsed
+
+HOW_TO_SAY = 'columns="weight profit" or --columns "weight profit"'
+_SYNONYMS = {"value": "profit", "values": "profit", "profits": "profit", "weights": "weight", "index": "id"}
+_PROFIT_FIRST = re.compile(r"(profit|value)s?\W+weight", re.IGNORECASE)
+_WEIGHT_FIRST = re.compile(r"weights?\W+(profit|value)", re.IGNORECASE)
+
+
+def as_columns(given: str | Sequence[str] | None) -> list[str]:
+    """The fields that `columns=` names; none if it is left out."""
+    if given is None:
+        return []
+    words = given.replace(",", " ").split() if isinstance(given, str) else given
+    if isinstance(words, Sequence) and all(isinstance(word, str) for word in words):
+        names = [_SYNONYMS.get(word.casefold(), word.casefold()) for word in words]
+        if {"profit", "weight"} <= set(names) and len(set(names)) == len(names):
+            return names
+    allowed = '"weight profit", "profit weight", or a different name for each field of a row, as in "id weight profit"'
+    raise values.refuse("columns", given, allowed)
+
+
+def weight_first(fields: Sequence[str]) -> bool:
+    return fields.index("weight") < fields.index("profit")
+
+
+def names_weight_first(text: str) -> bool:
+    """Whether a heading or a comment speaks of weight, then profit."""
+    return bool(_WEIGHT_FIRST.search(text)) and not _PROFIT_FIRST.search(text)
+
+
+def doubt(parsed: Parsed, comments: Sequence[str]) -> str | None:
+    """Why the other order looks more likely than the one assumed, if it does.
+
+    The numbers are held against the file's own capacity: a benchmark has a choice to make, and few items
+    that do not fit alone.
+    """
+    if any(map(names_weight_first, comments)):
+        return "a comment names the weight first"
+    weights, others, capacity = np.array(parsed.weights), np.array(parsed.profits), parsed.capacity or 0
+    too_heavy, too_heavy_swapped = (weights > capacity).sum(), (others > capacity).sum()
+    if too_heavy == len(weights) > too_heavy_swapped:
+        return "no item fits"
+    if too_heavy_swapped or others.sum() <= capacity:
+        return None
+    if too_heavy > len(weights) / 4:
+        return f"{too_heavy:,} of the {len(weights):,} items do not fit even alone"
+    if weights.sum() <= capacity:
+        return "all items fit at once"
+    return None

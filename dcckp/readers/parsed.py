@@ -1,0 +1,21 @@
+"""What every reader makes of an instance."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Parsed:
+    """One instance in a file, and how it was understood.
+
+    `order_assumed` is true where nothing in the file, and nobody, said that profit comes before weight.
+    """
+
+    name: str = ""
+    capacity: float | None = None
+    profits: list[float] = field(default_factory=list)
+    weights: list[float] = field(default_factory=list)
+    names: list[str] | None = None
+    deltas: list[float] | None = None
+    description: str = ""
+    ignored: list[str] = field(default_factory=list)
+    order_assumed: bool = False

@@ -1,0 +1,64 @@
+"""Rows that sum up the others, and would pass for one more item or capacity."""
+
+import math
+import re
+import warnings
+
+import numpy as np
+
+from .text import Source
+
+_SUM = r"((sub-?)?totals?|sum|summe|gesamt|totale|totaal)"
+_SUMMARY = re.compile(
+    rf"({_SUM}( (weight|value|profit|capacity|of .*))?|.* (sub-?)?total|subtotal .*|average|capacity)\s*([:(=].*)?",
+    re.IGNORECASE,
+)
+
+
+def _refusal(source: Source, line: int, label: str) -> ValueError:
+    return source.error(line, f"the row {label!r} looks like a sum of the others: delete or rename it")
+
+
+def check_label(source: Source, line: int, label: str) -> None:
+    """Refuse a row that calls itself a total."""
+    if _SUMMARY.fullmatch(label):
+        raise _refusal(source, line, label)
+
+
+def _check_subtotals(source: Source, lines: list[int], labels: list[str], numbers: list[float]) -> None:
+    """Only the numbers can tell "Total food", which sums some rows above it, from "Total station"."""
+    running = np.append(0, np.cumsum(numbers))
+    for i, label in enumerate(labels):
+        if re.match(rf"{_SUM}\b", label, re.IGNORECASE):
+            start = running.searchsorted(running[i] - numbers[i] * (1 + 1e-9))
+            if start < i - 1 and math.isclose(running[i] - running[start], numbers[i]):
+                raise _refusal(source, lines[i], label)
+
+
+def _ends_with_sum(column: list[float], tolerance: float = 1e-9) -> bool:
+    return column[-1] > 0 and math.isclose(sum(column[:-1]), column[-1], rel_tol=tolerance)
+
+
+def check_items(source: Source, lines: list[int], names: list[str], weights: list[float], profits: list[float]) -> None:
+    """Refuse a row of items that only its numbers give away as a total."""
+    _check_subtotals(source, lines, names, weights)
+    unnamed = bool(names and names[0] and not names[-1])
+    fewest, tolerance = (3, 0.02) if unnamed else (4, 1e-9)  # among three named rows it may be chance
+    if len(lines) >= fewest and _ends_with_sum(weights, tolerance) and _ends_with_sum(profits, tolerance):
+        raise source.error(lines[-1], "this row is the total of the others: delete it, or move it up if it is an item")
+
+
+def check_capacities(source: Source, lines: list[int], labels: list[list[str]], series: list[float]) -> None:
+    """Refuse a total among capacities. `labels` has the other cells of each row that hold anything."""
+    called_so = [[cell for cell in cells if _SUMMARY.fullmatch(cell)] for cells in labels]
+    if not all(called_so):  # "Monday total", "Tuesday total", … are a series
+        for line, cells in zip(lines, called_so):
+            if cells:
+                raise _refusal(source, line, cells[0])
+    _check_subtotals(source, lines, [cells[0] if cells else "" for cells in labels], series)
+    fewest = 3 if labels[0] and not labels[-1] else 4
+    if np.count_nonzero(series) >= fewest and _ends_with_sum(series):
+        cause = "this capacity is the total of the others"
+        if not labels[-1]:
+            raise source.error(lines[-1], f"{cause}: delete it, or if it is meant, give the capacities as a list")
+        warnings.warn(f"{source.path}, line {lines[-1]}: {cause}, but is read as one more", stacklevel=4)

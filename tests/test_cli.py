@@ -1,0 +1,106 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import dcckp
+from dcckp import batch, cli, course
+
+from .support import FAULTS, NOTEBOOKS, SHORT, posix, python
+
+
+def test_solve(capsys):
+    path = course.DATA / "cargo.csv"
+    command = ["solve", str(path), "--alpha", "1e-2", "--capacity", "900"]
+    expected = dcckp.solve(dcckp.read_knapsack(path, 900), alpha=0.01)
+    assert cli.main([*command, "--json"]) == 0
+    shown = json.loads(capsys.readouterr().out)
+    assert (shown["items"], shown["profit"], shown["c_star"]) == (expected.items, expected.profit, expected.c_star)
+    assert cli.main(command) == 0 and "  vaccines\n" in capsys.readouterr().out
+    assert cli.main(command[:4]) == 1 and "--capacity" in capsys.readouterr().err
+
+
+def test_solve_says_how_it_read_the_file(capsys):
+    command = ["solve", str(FAULTS / "weight_first_all_too_heavy.txt"), "--alpha=0.1", "--delta=0"]
+    cli.main(command)
+    out, err = capsys.readouterr()
+    assert "rows of 'profit weight'" in out and "no item fits" in err
+    cli.main([*command, "--columns", "weight profit"])
+    out, err = capsys.readouterr()
+    assert "rows of 'weight profit'" in out and "125 (proven optimal)" in out and not err
+
+
+def test_under_json_the_assumptions_go_to_standard_error(capsys):
+    cli.main(["solve", str(FAULTS / "std_dev.csv"), "--alpha=0.01", "--delta=5", "--capacity=900", "--json"])
+    out, err = capsys.readouterr()
+    assert json.loads(out)["ignored"] == ["Std dev (kg)", "Mandatory"]
+    assert "ignored: Std dev (kg), Mandatory" in err and "uniform" in err and "not a standard deviation" in err
+
+
+@posix
+def test_what_c_has_buffered_does_not_break_the_json():
+    script = """
+import ctypes, sys, dcckp
+from dcckp import cli
+
+def noisy(*arguments, **options):
+    ctypes.CDLL(None).printf(b"HighsMipSolverData::...")
+    return dcckp.solve(*arguments, **options)
+
+cli.solve = noisy
+cli.main(sys.argv[1:])
+"""
+    buffered = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    command = "solve", course.DATA / "cargo.csv", "--alpha=0.1", "--capacity=900", "--json"
+    assert json.loads(python("-c", script, *command, env=buffered).stdout)["optimal"]
+
+
+@pytest.mark.parametrize("installed", [True, False])
+@pytest.mark.parametrize("folder", [".", "dcckp-course", "my class"])
+def test_lab_serves_the_students_copy(folder, installed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if installed:
+        monkeypatch.setattr(course, "ROOT", Path(dcckp.__file__).parent)
+    served = []
+    monkeypatch.setattr(cli.subprocess, "call", lambda command, cwd, env: served.append(cwd.resolve()))
+    cli.main(["course", folder])
+    before = sorted(tmp_path.rglob("*"))
+    with pytest.raises(SystemExit):
+        cli.main(["lab"])
+    assert served == [(tmp_path / folder).resolve()] and sorted(tmp_path.rglob("*")) == before
+
+
+def test_lab_does_not_choose_between_copies(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    cli.main(["course", "one"])
+    cli.main(["course", "two"])
+    assert cli.main(["lab"]) == 1 and "(one, two): give --folder" in capsys.readouterr().err
+
+
+@posix
+def test_course_does_not_write_through_a_link(tmp_path):
+    (tmp_path / "01_problem.ipynb").symlink_to(tmp_path / "elsewhere")
+    cli.main(["course", str(tmp_path)])
+    assert not (tmp_path / "elsewhere").exists()
+
+
+@pytest.mark.parametrize("name", ["06_replication.ipynb", "runs.csv", "findings.txt", "tables/table_2.tex"])
+def test_reproduce_replaces_nothing_of_the_users(name, tmp_path, capsys):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    shutil.copyfile(NOTEBOOKS / "06_replication.ipynb", tmp_path / name)
+    before = sorted(tmp_path.rglob("*"))
+    assert cli.main(["reproduce", "--out", str(tmp_path)]) == 1
+    assert f"{tmp_path / name} would be replaced" in capsys.readouterr().err and sorted(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.lowest
+@pytest.mark.parametrize("kernel", [{"kernelspec": {"name": "conda-env-mine", "display_name": "mine"}}, {}])
+def test_a_notebook_saved_under_another_kernel_runs(kernel, tmp_path):
+    notebook = nbformat.read(NOTEBOOKS / "run_algorithm.ipynb", 4)
+    notebook.metadata = nbformat.from_dict(kernel)
+    nbformat.write(notebook, tmp_path / "saved.ipynb")
+    batch.execute(tmp_path / "saved.ipynb", tmp_path / "out.ipynb", store="None", out="tables", **SHORT)
+    assert {path.name for path in tmp_path.iterdir()} == {"saved.ipynb", "out.ipynb", "tables"}
