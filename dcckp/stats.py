@@ -16,6 +16,28 @@ CONTENDER = ["algorithm", "bound"]
 LEVEL = 0.05
 
 
+def plain_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with categories as ordinary values, and a contender's missing name as empty text."""
+    categorical = table.select_dtypes("category").columns
+    table = table.astype(dict.fromkeys(categorical, object)).infer_objects().reset_index(drop=True)
+    unnamed = [name for name in CONTENDER if name in table and table[name].isna().any()]
+    return table.assign(**{name: table[name].astype(object).where(table[name].notna(), "") for name in unnamed})
+
+
+def contenders(table: pd.DataFrame) -> pd.Series:
+    """Each row's algorithm and bound as one label."""
+    return table.algorithm.astype(str) + " " + table.bound.astype(str)
+
+
+def _varies(runs: pd.DataFrame, name: str) -> bool:
+    """Whether a column tells settings apart. One that a contender lacks altogether does not apply to it."""
+    column = runs[name]
+    applies = column.notna().groupby(contenders(runs)).transform("any")
+    if name == "eta" and "r" in runs and ((column == runs.r) | (column.isna() & runs.r.isna()))[applies].all():
+        return False  # it merely follows r
+    return column[applies].nunique(dropna=False) > 1
+
+
 def setting_columns(runs: pd.DataFrame, value: str = "offline_error", by: str | None = None) -> list[str]:
     """The columns that tell the table's settings apart; at least the instance.
 
@@ -23,13 +45,14 @@ def setting_columns(runs: pd.DataFrame, value: str = "offline_error", by: str | 
     """
     if missing := [name for name in ("instance", *CONTENDER, "run", value) if name not in runs]:
         raise ValueError(f"a table of runs needs the column {missing[0]!r}; this one has {', '.join(map(str, runs))}")
-    if runs.empty or runs[value].isna().any():
-        raise ValueError(f"the table of runs is empty, or has missing values of {value}")
-    columns = [name for name in SETTING if name in runs and (name == "instance" or runs[name].nunique() > 1)]
-    columns = [name for name in columns if name != "eta" or (runs.eta != runs.r).any()]
+    runs = plain_columns(runs)
+    for name in (value, "run"):
+        if runs.empty or runs[name].isna().any() or runs[name].isin([np.inf, -np.inf]).any():
+            raise ValueError(f"the table of runs is empty, or has infinite or missing values of {name}")
+    columns = [name for name in SETTING if name in runs and (name == "instance" or _varies(runs, name))]
     cell = list({*columns, *CONTENDER, values.choice("by", by or "algorithm", list(runs))})
     for name in ("algorithm_version", "bound_version", "evaluations", "knapsack"):
-        if name in runs and (runs.groupby(cell)[name].nunique() > 1).any():
+        if name in runs and (runs.groupby(cell, dropna=False)[name].nunique() > 1).any():
             raise ValueError(f"runs under one name differ in {name!r}: select one value of it, or rename them")
     if runs.duplicated([*cell, "run"]).any():
         raise ValueError("the table has the same run of one setting and contender twice: drop the repeats")
@@ -68,8 +91,9 @@ def summary(runs: pd.DataFrame, first: int = 1) -> pd.DataFrame:
     Contenders are numbered from `first` in order of appearance. Those of one setting form a family.
     """
     columns, rows = setting_columns(runs), []
+    runs = plain_columns(runs)
     runs = runs.assign(number=runs.groupby(CONTENDER, sort=False).ngroup())
-    for setting, family in runs.groupby(columns, sort=False):
+    for setting, family in runs.groupby(columns, sort=False, dropna=False):
         cells = family.groupby(["number", *CONTENDER]).offline_error
         names, samples = zip(*((name, errors.to_numpy()) for name, errors in cells))
         numbers = [first + name[0] for name in names]
@@ -90,7 +114,8 @@ def _test(differences: np.ndarray) -> tuple[float, ...]:
     half = scipy.stats.t.ppf(1 - LEVEL / 2, count - 1) * scipy.stats.sem(differences) if count > 1 else np.nan
     moved = differences[differences != 0]
     p = scipy.stats.wilcoxon(moved).pvalue if len(moved) > 1 else 1.0
-    return mean, mean - half, mean + half, (differences < 0).sum(), count, p
+    signed_ranks = np.sign(moved) @ scipy.stats.rankdata(np.abs(moved))
+    return mean, mean - half, mean + half, (differences < 0).sum(), count, p, signed_ranks
 
 
 def paired(
@@ -104,17 +129,23 @@ def paired(
     a and b are values of the column `by`, or else contenders such as "ea chernoff"; `pairs` defaults to all pairs.
     `difference` is the mean of a − b, `low` and `high` its 95% t interval (uncorrected), and `wins` counts the
     runs where a is lower. `p` is Wilcoxon's signed-rank test with Holm's correction over all rows returned.
+    `verdict` names the side that this test finds lower, which a few outliers can set against the mean.
     """
     same = [name for name in [*setting_columns(runs, value, by), *(CONTENDER if by else [])] if name != by]
-    level = runs[by] if by else runs.algorithm + " " + runs.bound
-    for unknown in set(itertools.chain(*pairs or ())) - set(level):
-        raise values.refuse("each of a pair", unknown, f"one of {level.unique().tolist()}")
-    wide = runs.assign(level=level).pivot(index=[*same, "run"], columns="level", values=value)
+    runs = plain_columns(runs)
+    level = runs[by] if by else contenders(runs)
+    for named in itertools.chain(*pairs or ()):
+        if not level.isin([named]).any():
+            raise values.refuse("each of a pair", named, f"one of {level.unique().tolist()}")
     rows = []
     for a, b in pairs or itertools.combinations(level.unique(), 2):
-        for setting, differences in (wide[a] - wide[b]).dropna().groupby(same):
-            rows.append((*setting, a, b, *_test(differences.to_numpy())))
-    table = pd.DataFrame(rows, columns=[*same, "a", "b", "difference", "low", "high", "wins", "runs", "p"])
+        of_a, of_b = (runs.loc[level.isin([side]), [*same, "run", value]] for side in (a, b))
+        matched = of_a.merge(of_b, on=[*same, "run"]).sort_values("run")
+        for setting, both in matched.groupby(same, dropna=False):
+            differences = both[f"{value}_x"].to_numpy(float) - both[f"{value}_y"].to_numpy(float)
+            rows.append((*setting, a, b, *_test(differences)))
+    results = ["difference", "low", "high", "wins", "runs", "p", "signed_ranks"]
+    table = pd.DataFrame(rows, columns=[*same, "a", "b", *results])
     table["p"] = holm(table.p.to_numpy(dtype=float))
-    lower = np.where(table.difference < 0, "a lower", "b lower")
+    lower = np.where(table.pop("signed_ranks") < 0, "a lower", "b lower")
     return table.assign(verdict=np.where(table.p < LEVEL, lower, "undecided"))

@@ -1,11 +1,14 @@
 """Tables for people: in a notebook, as CSV and as LaTeX. A user's text stays text in all three."""
 
+import math
 import re
 import unicodedata
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from .stats import contenders, plain_columns
 
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -23,18 +26,33 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
 }
 
 
+def _mean_and_spread(mean: float, std: float, decimals: int) -> str:
+    """Both to the same place: `decimals`, or as far as gives a small mean three significant digits."""
+    if 0 < abs(mean) < 1:
+        decimals = 2 - math.floor(math.log10(abs(mean)))
+    style = f",.{decimals}f" if decimals <= 8 else ".2e"
+    if pd.isna(std):
+        return format(mean, style)
+    would_vanish = 0 < std < 10**-decimals
+    return f"{mean:{style}} ± {std:{'.1g' if would_vanish else style}}"
+
+
 def wide(cells: pd.DataFrame) -> pd.DataFrame:
     """A `stats.summary` as the paper lays it out: a row per setting, and a column per contender."""
     if "number" not in cells:
         raise ValueError("wide takes the result of stats.summary, not a table of runs")
+    cells = plain_columns(cells)
     setting = list(cells.columns[: list(cells.columns).index("number")])
-    written = "{:,.0f}".format if cells["mean"].min() >= 100 else "{:,.2f}".format
-    spread = cells["std"].map(lambda std: "" if pd.isna(std) else f" ± {written(std)}")
-    text = cells["mean"].map(written) + spread + cells.stat.map(lambda marks: marks and f" ({marks})")
-    heading = "(" + cells.number.astype(str) + ") " + cells.algorithm + " " + cells.bound
-    table = cells.assign(text=text, heading=heading).pivot(index=setting, columns="heading", values="text")
-    rows = cells[setting].drop_duplicates().set_index(setting).index
-    return table.loc[rows, heading.unique()].fillna("").rename_axis(columns=None).reset_index()
+    decimals = 0 if cells["mean"].abs().min() >= 100 else 2
+    text = [
+        _mean_and_spread(mean, std, decimals) + (f" ({marks})" if pd.notna(marks) and marks else "")
+        for mean, std, marks in zip(cells["mean"], cells["std"], cells.stat)
+    ]
+    row = cells.groupby(setting, sort=False, dropna=False).ngroup()
+    heading = "(" + cells.number.astype(str) + ") " + contenders(cells)
+    table = pd.DataFrame({"row": row, "heading": heading, "text": text}).pivot(index="row", columns="heading")
+    body = table["text"].loc[row.unique(), heading.unique()].fillna("").rename_axis(columns=None)
+    return pd.concat([part.reset_index(drop=True) for part in (cells.loc[~row.duplicated(), setting], body)], axis=1)
 
 
 def _shown(value: Any) -> str:
@@ -87,4 +105,6 @@ def write(table: pd.DataFrame, path: Any) -> None:
     if path.suffix == ".tex":
         path.write_text(latex(table), encoding="utf-8")
     else:
-        table.map(_inert).rename(columns=_inert).to_csv(path, index=False, lineterminator="\n")
+        text = table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+        # Without the byte-order mark, Excel shows ± as Â±. Plain ASCII needs none, and stays plain for scripts.
+        path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))

@@ -1,3 +1,4 @@
+import codecs
 import csv
 import itertools
 
@@ -5,9 +6,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm, ttest_rel
+from scipy.stats import norm, ttest_rel, wilcoxon
 
 from dcckp import plots, stats, tables
+
+pytestmark = pytest.mark.lowest
 
 
 def table(**errors):
@@ -76,7 +79,7 @@ def test_names_stay_text(tmp_path):
     runs = table(**{name: [-1.0, 2.0] for name in names})
     cells = stats.summary(runs)
     tables.write(cells, tmp_path / "t.csv")
-    with open(tmp_path / "t.csv", encoding="utf-8") as file:
+    with open(tmp_path / "t.csv", encoding="utf-8-sig") as file:
         assert [row["algorithm"] for row in csv.DictReader(file)] == ["'=1+1", "<b>", "50%_a", names[3], "'@a", "_β"]
     for shown in (cells, tables.wide(cells)):
         html, latex = tables.Shown(shown)._repr_html_(), tables.latex(shown)
@@ -108,3 +111,50 @@ def test_unknown_pairs_and_small_errors():
     with pytest.raises(ValueError, match="a exact"):
         stats.paired(runs, pairs=[("a", "b")])
     assert tables.wide(stats.summary(runs)).iloc[0, 1] == "1.25 ± 0.07 (2*)"
+
+
+def test_the_verdict_is_the_tests_and_not_the_means():
+    a, b = 100.0 + np.arange(30), 101 + 1.01 * np.arange(30)
+    a[0] = 10**6
+    assert wilcoxon(a, b, alternative="less").pvalue < 1e-4
+    tests = stats.paired(table(a=a, b=b), "algorithm", [("a", "b"), ("b", "a")])
+    assert tests.verdict.tolist() == ["a lower", "b lower"] and tests.difference[0] > 0
+
+
+@pytest.mark.parametrize("categorical", [[], ["algorithm", "bound"], ["instance", "r", "run"]])
+@pytest.mark.parametrize("rs", [(500, np.nan), (np.nan, 500, 2000), (500, 2000)])
+def test_no_setting_is_dropped(rs, categorical):
+    parts = [table(a=i + np.arange(8.0), b=i + 1.5 * np.arange(1, 9)).assign(r=r) for i, r in enumerate(rs)]
+    runs = pd.concat(parts).assign(eta=lambda runs: runs.r).astype(dict.fromkeys(categorical, "category"))
+    cells = stats.summary(runs)
+    assert cells["mean"].tolist() == [mean + i for i in range(len(rs)) for mean in (3.5, 6.75)]
+    assert tables.wide(cells).r.tolist() == pytest.approx(rs, nan_ok=True)
+    assert stats.paired(runs).difference.tolist() == [-3.25] * len(rs)
+    assert stats.paired(runs, "r", [rs[:2]]).difference.tolist() == [-1, -1]
+
+
+def test_a_setting_that_one_contender_lacks_does_not_part_it_from_the_others():
+    runs = pd.concat([table(a=[1.0, 2.0]).assign(eta=500), table(b=[2.0, 4.0]).assign(bound=None)])
+    assert stats.summary(runs).stat.tolist() == ["2*", "1*"] and stats.paired(runs).difference.tolist() == [-1.5]
+
+
+@pytest.mark.parametrize(
+    ("errors", "text"),
+    [
+        ([0.001, 0.002], "0.00150 ± 0.00071"),
+        ([1e-12, 3e-12], "2.00e-12 ± 1.41e-12"),
+        ([5000.0, 5000.3], "5,000 ± 0.2"),
+        ([0.0, 0.0], "0.00 ± 0.00"),
+    ],
+)
+def test_small_numbers_keep_their_digits(errors, text):
+    assert tables.wide(stats.summary(table(a=errors))).iloc[0, 1] == text
+
+
+def test_a_csv_has_the_mark_that_excel_needs(tmp_path):
+    runs = table(a=[1.0, 2.0])
+    tables.write(tables.wide(stats.summary(runs)), tmp_path / "wide.csv")
+    assert (tmp_path / "wide.csv").read_bytes().startswith(codecs.BOM_UTF8)
+    assert pd.read_csv(tmp_path / "wide.csv").to_dict("list") == {"instance": ["x"], "(1) a exact": ["1.50 ± 0.71"]}
+    tables.write(runs, tmp_path / "runs.csv")
+    assert (tmp_path / "runs.csv").read_bytes().startswith(b"instance,")
