@@ -2,7 +2,9 @@
 
 import contextlib
 import json
+import os
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -33,6 +35,7 @@ def cluster(folder):
             yield client, workers
 
 
+@pytest.mark.lowest
 def test_a_cluster_gives_the_local_results_and_survives_a_dead_worker(tmp_path, tmp_path_factory):
     with cluster(tmp_path_factory.mktemp("cluster")) as (client, workers):
         own = dcckp.Bound(lambda k, d, a: d * np.sqrt(k), lambda k, g, d: np.exp(-g / d))
@@ -51,13 +54,24 @@ def test_a_cluster_gives_the_local_results_and_survives_a_dead_worker(tmp_path, 
         assert dcckp.experiment(store=tmp_path / "nb", **SHORT).equals(dcckp.experiment(**SHORT))
         assert stored_lines(tmp_path / "nb") == 3
 
+        def held(problem, rng):
+            """Waits for the gate, so that a worker is sure to die with work in hand."""
+            (tmp_path / f"holding-{os.getpid()}").touch()
+            while not (tmp_path / "gate").exists():
+                time.sleep(0.02)
+            problem.report(problem.evaluate(rng.sample(range(problem.n), 5)))
+
+        study = SHORT | {"algorithm": ["posdc", dcckp.Algorithm(held, name="held", version=1)], "runs": 30}
         with ThreadPoolExecutor(1) as background:
-            pending = background.submit(dcckp.experiment, runs=150, scheduler=client, store=tmp_path / "store")
-            wait_for(lambda: stored_lines(tmp_path / "store") >= 10)
-            workers[0].kill()
-            assert stored_lines(tmp_path / "store") < 150
-            assert pending.result(300).equals(dcckp.experiment(runs=150))
-        assert stored_lines(tmp_path / "store") == 150 and client.status == "running"
+            pending = background.submit(dcckp.experiment, scheduler=client, store=tmp_path / "store", **study)
+            try:
+                wait_for((tmp_path / f"holding-{workers[0].pid}").exists)
+                workers[0].kill()
+                workers[0].wait()
+            finally:
+                (tmp_path / "gate").touch()
+            assert pending.result(300).equals(dcckp.experiment(workers=1, **study))
+        assert stored_lines(tmp_path / "store") == 60 and client.status == "running"
 
 
 def test_no_scheduler_there():

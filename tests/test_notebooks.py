@@ -1,4 +1,5 @@
 import inspect
+import os
 import re
 
 import nbformat
@@ -24,18 +25,47 @@ def exercises(chapter):
     return [name for name in course._checks() if name[0] == chapter[1]]
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
+@pytest.mark.parametrize(
+    "chapter", [pytest.param(name, marks=[pytest.mark.lowest] if name[1] in "69" else []) for name in CHAPTERS]
+)
 def test_chapter_runs_to_the_end_with_its_blanks_unfilled(chapter, tmp_path):
     batch.execute(NOTEBOOKS / chapter, tmp_path / chapter, figures="figures")
     assert 2 <= len(exercises(chapter)) <= 4
     assert verdicts(tmp_path / chapter) == dict.fromkeys(exercises(chapter), "not answered")
-    text = (tmp_path / chapter).read_text("utf-8")
-    assert '"output_type": "error"' not in text, "a widget's callback failed"
-    assert '"name": "stderr"' not in text
+    assert '"name": "stderr"' not in (tmp_path / chapter).read_text("utf-8")
     made, shipped = (
         {path.name for path in (folder / "figures").glob(f"{chapter[:2]}_*")} for folder in (tmp_path, ROOT)
     )
     assert made == shipped != set()
+
+
+@pytest.mark.lowest
+@pytest.mark.parametrize("chapter", [name for name in CHAPTERS if '"widget"' in (NOTEBOOKS / name).read_text("utf-8")])
+def test_real_sliders_draw_at_both_ends(chapter, tmp_path):
+    """papermill makes no widgets, so this is a kernel as a student has it. A widget hides errors from the cell."""
+    cells = [cell for cell in nbformat.read(NOTEBOOKS / chapter, 4).cells if cell.cell_type == "code"]
+    last = next(i for i, cell in enumerate(cells) if "widget" in cell.metadata.get("tags", []))
+    callback = re.search(r"^def (\w+)", cells[last].source, re.MULTILINE)[1]
+    to_the_ends = f"""
+for slider in {callback}.widget.children[:-1]:
+    ends = [slider.options[-1], slider.options[0]] if hasattr(slider, "options") else [1e9, 1e-9]
+    for end in ends:
+        slider.value = end
+"""
+    inline = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    with run_kernel(cwd=tmp_path, env=inline) as client:
+
+        def outcome(source):
+            """The errors that running this shows, and the number of pictures."""
+            shown = []
+            client.execute_interactive(source, allow_stdin=True, output_hook=shown.append, timeout=300)
+            errors = [message["content"]["ename"] for message in shown if message["msg_type"] == "error"]
+            return errors, sum("image/png" in message["content"].get("data", {}) for message in shown)
+
+        assert [outcome(cell.source)[0] for cell in cells[: last + 1]] == [[]] * (last + 1)
+        errors, pictures = outcome(to_the_ends)
+        assert errors == [] and pictures >= 2
+        assert "ZeroDivisionError" in outcome("plt.show = lambda: 1 / 0" + to_the_ends)[0]
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
