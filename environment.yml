@@ -16,12 +16,12 @@ dependencies:
   - nbformat>=5.10
   - numba>=0.60
   - numpy>=1.26
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - platformdirs>=4
   - pyyaml>=6
   - scipy>=1.14
-  - seaborn>=0.13
+  - seaborn>=0.13.2
   - sympy>=1.12
   - tqdm>=4.66
   - pip

@@ -20,7 +20,7 @@ def _narrow_window(setting: Setting) -> str | None:
     if name is None:
         return None
     half = getattr(setting, name)
-    subject = f"{name}={half} cripples {setting.algorithm.name} on {setting.instance}: its window"
+    subject = f"{name}={half} can cripple {setting.algorithm.name} on {setting.instance}: its window"
     advice = "raise eta, which is r unless given" if name == "eta" else "raise r"
     weights = setting.knapsack.weights
     if 2 * half < np.quantile(weights, 0.25):

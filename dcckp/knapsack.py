@@ -25,13 +25,16 @@ class Reading(NamedTuple):
 
 
 def _as_printed(given: Any) -> Any:
-    """Short floats as the decimals that they print as: widening float32's 0.1 would give 0.10000000149."""
+    """Short floats as the decimals that they print as: widening float32's 0.1 would give 0.10000000149.
+
+    Whole ones stay as they are, as they may print rounded.
+    """
     short = np.float32, np.float16
     if isinstance(given, list | tuple):
-        return [float(str(number)) if isinstance(number, short) else number for number in given]
+        return [float(str(x)) if isinstance(x, short) and not x.is_integer() else x for x in given]
     array = np.asarray(given)
     if array.dtype in short:
-        return array.astype(str).astype(float)
+        return np.where(array == np.floor(array), array.astype(float), array.astype(str).astype(float))
     return _as_printed(array.tolist()) if array.dtype == object and array.ndim == 1 else given
 
 

@@ -5,6 +5,7 @@ import numbers
 import os
 import re
 from functools import partial
+from types import CellType
 from typing import Any
 
 import numpy as np
@@ -44,9 +45,28 @@ def _named_by_its_author(function: Any) -> bool:
         return _named_by_its_author(original) and namespace.get(function.__name__) is function
     if function.__name__ != function.__code__.co_name:  # somebody has set __name__
         return True
-    remembers = function.__closure__ or function.__defaults__ or function.__kwdefaults__
-    made_by_a_call = "<locals>" in function.__qualname__
-    return function.__name__ != "<lambda>" and not (made_by_a_call and remembers)
+    if function.__name__ == "<lambda>":
+        return False
+    has_defaults = function.__defaults__ or function.__kwdefaults__
+    scope = function.__qualname__.rpartition(".")[0]
+    if scope.endswith("<locals>"):
+        return not has_defaults and all(_is_neighbour(cell, scope) for cell in function.__closure__ or ())
+    if scope:  # a static method: other classes have one of this name
+        return False
+    successor = function.__globals__.get(function.__name__, function)  # a loop's def leaves one behind
+    return not (has_defaults and inspect.isfunction(successor) and successor is not function)
+
+
+def _is_neighbour(cell: CellType, scope: str) -> bool:
+    """Whether a closure's variable is a module, or a function beside it that remembers nothing itself."""
+    try:
+        value = cell.cell_contents
+    except ValueError:  # not assigned yet
+        return False
+    if not inspect.isfunction(value):
+        return inspect.ismodule(value)
+    remembers = value.__closure__ or value.__defaults__ or value.__kwdefaults__
+    return value.__qualname__ == f"{scope}.{value.__name__}" and value.__name__ != "<lambda>" and not remembers
 
 
 def _prints_in_full(value: Any) -> bool:

@@ -61,11 +61,20 @@ def _shown(value: Any) -> str:
     return "" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Results rounded, but settings in full: two that differ must not look alike."""
+    text = table.astype(object).map(_shown)
+    for place, name in enumerate(table.columns):
+        if name in ("delta", "alpha") and table.dtypes.iloc[place].kind == "f":
+            text.iloc[:, place] = ["" if pd.isna(value) else f"{value:,.12g}" for value in table.iloc[:, place]]
+    return text
+
+
 class Shown:
     """A whole table as a notebook's output, with Jupyter's typesetting of $…$ switched off."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self._text = table.astype(object).map(_shown)
+        self._text = _as_text(table)
 
     def __repr__(self) -> str:
         return self._text.to_string(index=False)
@@ -90,7 +99,7 @@ def latex(table: pd.DataFrame) -> str:
     """A `longtable`, for a document that loads longtable and booktabs."""
     head, *body = (
         " & ".join("".join(map(_escaped, _shown(value))) for value in row) + r" \\"
-        for row in [tuple(table.columns), *table.itertuples(index=False, name=None)]
+        for row in [tuple(table.columns), *_as_text(table).itertuples(index=False, name=None)]
     )
     begin = r"\begin{longtable}{" + "l" * table.shape[1] + "}"
     return "\n".join([begin, r"\toprule", head, r"\midrule\endhead", *body, r"\bottomrule", r"\end{longtable}", ""])

@@ -19,6 +19,8 @@ def _decimal(value: Any) -> Decimal:
     """The value as an exact number, or NaN if it is not one. YAML delivers 1e-4 as text."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal | str):
         return Decimal("NaN")
+    if isinstance(value, np.floating) and value.is_integer():  # a float32 may print rounded
+        return Decimal(int(value))
     try:
         return Decimal(str(float(value) if isinstance(value, numbers.Rational) and value % 1 else value))
     except InvalidOperation:

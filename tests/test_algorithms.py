@@ -16,7 +16,7 @@ from dcckp.knapsack import KINDS
 
 from .support import plain
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(cripples|is ignored|ends before)")  # extremes are the point here
+pytestmark = pytest.mark.filterwarnings("ignore:.*(cripple|is ignored|ends before)")  # extremes are the point here
 
 TWINS = {"ea": "03_ea", "posdc": "04_posdc", "nsga2": "05_nsga2", "nsga2-fair": "05_nsga2", "tracker": "08_tracker"}
 BENCHMARKS = st.fixed_dictionaries(

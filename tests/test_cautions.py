@@ -15,9 +15,9 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"algorithm": "nsga2", "r": 0}, "r=0 cripples nsga2"),
-        ({"algorithm": "nsga2-fair", "r": 10}, "r=10 cripples nsga2-fair"),
-        ({"algorithm": "posdc", "r": 0}, "eta=0 cripples posdc"),
+        ({"algorithm": "nsga2", "r": 0}, "r=0 can cripple nsga2"),
+        ({"algorithm": "nsga2-fair", "r": 10}, "r=10 can cripple nsga2-fair"),
+        ({"algorithm": "posdc", "r": 0}, "eta=0 can cripple posdc"),
         ({"algorithm": "posdc", "capacities": [3000, 9000] * 10}, "left behind by most changes"),
         ({"algorithm": "nsga2", "eta": 900}, "eta is ignored"),
         ({"instance": dcckp.benchmark(shift=100), "n": [100, 500]}, r"n=\[100, 500\] is ignored"),

@@ -44,6 +44,37 @@ class Object:
         first(problem, rng, self.k)
 
 
+class One:
+    @staticmethod
+    def run(problem, rng):
+        first(problem, rng, 1)
+
+
+class Two:
+    @staticmethod
+    def run(problem, rng):
+        first(problem, rng, 2)
+
+
+FROM_A_LOOP = []
+for size in range(4):
+
+    def looped(problem, rng, k=size):
+        first(problem, rng, k)
+
+    FROM_A_LOOP.append(looped)
+
+
+def local_with_a_helper():
+    def helper(problem):
+        return problem.evaluate([0])
+
+    def local(problem, rng):
+        problem.report(helper(problem))
+
+    return local
+
+
 def long_array(k):
     return partial(first, k=k * (np.arange(2000) == 1000))
 
@@ -53,6 +84,8 @@ MAKERS = {
     "default argument": with_default,
     "decorator": decorated,
     "lambda": lambda k: lambda problem, rng: first(problem, rng, k),
+    "def in a loop": FROM_A_LOOP.__getitem__,
+    "static method": {1: One.run, 2: Two.run}.get,
     "object": Object,
     "method": lambda k: Object(k).__call__,
     "partial of a long array": long_array,
@@ -90,6 +123,7 @@ def test_unnamed_bounds_never_share_runs(change, tmp_path):
         lambda: {"algorithm": dcckp.Algorithm(first, version=1)},
         lambda: {"algorithm": dcckp.Algorithm(partial(first, k=3), version=1)},
         lambda: {"algorithm": dcckp.Algorithm(closure(2), name="made", version=1)},
+        lambda: {"algorithm": dcckp.Algorithm(local_with_a_helper(), version=1)},
         lambda: {"bound": bound(2, name="mine")},
         lambda: {"bound": bound(2, name="own")},
     ],

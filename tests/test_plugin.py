@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import pickle
 
+import numpy as np
 import pytest
 
 import dcckp
@@ -22,7 +23,7 @@ def test_seeding_restarts_the_stream():
     one, other = Random(50, seed=1), Random(50, seed=2)
     assert draws(one) != draws(other)
     one.seed(7)
-    other.seed(7)
+    other.seed(np.int64(7))
     first = draws(one)
     assert first == draws(other)
     one.seed(8)

@@ -58,7 +58,10 @@ def test_bad_columns(columns, read):
 
 
 def test_headings_give_the_order(read):
-    assert read(LAYOUTS["e"].replace("PROFIT, WEIGHT", "WEIGHT, PROFIT")) == SWAPPED
+    for heading in ("WEIGHT, PROFIT", "WEIGHT (kg), ITEM VALUE"):
+        assert read(LAYOUTS["e"].replace("PROFIT, WEIGHT", heading)) == SWAPPED
+    no_ids = "NUMBER OF ITEMS: 2\nCAPACITY OF KNAPSACK: 9\nITEMS SECTION (PROFIT, WEIGHT, NODE)\n1 4 2\n2 6 2\n"
+    assert read(no_ids) == dcckp.Knapsack([1, 2], [4, 6], 9)
     assert read("weight,profit\n1,2\n", 5, columns="weight profit").profits.tolist() == [2]
     with pytest.raises(ReadError, match="header contradicts columns"):
         read("weight,profit\n1,2\n", 5, columns="profit weight")
@@ -77,6 +80,11 @@ def test_a_doubtful_order_warns_until_it_is_confirmed(content, reason, read):
     with pytest.warns(UserWarning, match=f"{reason}.*--columns"):
         assumed = read(content)
     assert read(content, columns="profit weight") == assumed != read(content, columns="weight profit")
+
+
+def test_no_doubt_without_a_reason(read):
+    assert read("# uncorrelated weights/profits\n" + LAYOUTS["a"]) == EXPECTED
+    assert read("2 0\n0 4\n5 6\n", 9).n == 2
 
 
 @pytest.mark.parametrize("folder", ["formats", "more"])
@@ -117,7 +125,7 @@ def test_ignored_columns_are_named(read):
     assert best(stock) == 17 and "ignored: Stock" in str(dcckp.solve(stock, alpha=0.01, delta=0))
     with pytest.raises(ValueError, match=r"not a standard deviation.*ignored: Std dev \(kg\), Mandatory"):
         dcckp.solve(dcckp.read_knapsack(FAULTS / "std_dev.csv", 900), alpha=0.01)
-    found = read(",profit,weight,delta,Unit,Qty\n7,1,2,,kg,1\n", 5)
+    found = read(",profit,weight,delta,Unit,Qty\n7,1,2,,500 g,1\n", 5)
     assert found.reading.ignored == ("column 1 (no heading)", "delta", "Unit")
     with pytest.warns(UserWarning, match="stock.csv: ignored: Stock"):
         dcckp.history(instance={"path": FAULTS / "stock.csv", "capacity": 10}, delta=1, iterations=10)
@@ -142,8 +150,7 @@ def test_a_quantity_of_one_passes(quantity, read):
         "capacity;day\n100;Mon\n200;Tue\n300;Wed\n200;Average\n",
         "day,capacity\nMon,100\nTue,200\nWed,300\nTotal week 1,600\nThu,50\n",
         "day,capacity\nMon,100\nTue,200\nWed,300\n,600\n",
-        "capacity\n100\n200\n300\n600\n",
-        "\n100\n200\n300\n600\n",
+        "day,capacity\nMon,100\nTue,200\nWed,600\nMean,300\n",
     ],
 )
 def test_a_total_among_capacities_is_refused(content, read):
@@ -154,8 +161,10 @@ def test_a_total_among_capacities_is_refused(content, read):
 def test_capacities_that_only_look_like_totals(read):
     assert read("100\n200\n300\n", reader=read_capacities) == [100, 200, 300]
     assert read("day,capacity\nMon total,5\nTue total,7\n", reader=read_capacities) == [5, 7]
-    with pytest.warns(UserWarning, match="line 5: .*total of the others"):
-        assert read("day,capacity\nMon,1\nTue,2\nWed,3\nThu,6\n", reader=read_capacities) == [1, 2, 3, 6]
+    assert read("day,traffic,capacity\nMon,low,5\nTue,average,7\n", reader=read_capacities) == [5, 7]
+    for content in ("day,capacity\nMon,1\nTue,2\nWed,3\nThu,6\n", "capacity\n1\n2\n3\n6\n"):
+        with pytest.warns(UserWarning, match="line 5: .*total of the others"):
+            assert read(content, reader=read_capacities) == [1, 2, 3, 6]
 
 
 @pytest.mark.parametrize(

@@ -151,6 +151,12 @@ def test_short_floats_are_the_decimals_that_they_print_as(short):
             assert dcckp.solve(dcckp.Knapsack([1, 1], given, capacity), alpha=0.1, delta=0).profit == 2
 
 
+def test_whole_short_floats_stay_as_they_are():
+    for weights in (np.float32([2**27, 0.5]), np.float16([4112, 0.5])):
+        for given in (weights, list(weights)):
+            assert dcckp.Knapsack([1, 1], given, 1).weights.tolist() == [int(weights[0]), 0.5]
+
+
 def test_the_table_of_margins_does_not_use_up_the_time():
     """It is the exact quantiles of large k that are slow, so they are counted."""
     with mock.patch.object(irwin_hall, "_cdf", wraps=irwin_hall._cdf) as cdf:

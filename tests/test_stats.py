@@ -158,3 +158,9 @@ def test_a_csv_has_the_mark_that_excel_needs(tmp_path):
     assert pd.read_csv(tmp_path / "wide.csv").to_dict("list") == {"instance": ["x"], "(1) a exact": ["1.50 ± 0.71"]}
     tables.write(runs, tmp_path / "runs.csv")
     assert (tmp_path / "runs.csv").read_bytes().startswith(b"instance,")
+
+
+def test_settings_that_differ_never_look_alike():
+    settings = pd.DataFrame({"delta": [1000.25, 1000.4], "alpha": [0.012341, 0.012342], "mean": 0.123456})
+    for text in (tables.latex(settings), repr(tables.Shown(settings))):
+        assert all(number in text for number in ("1,000.25", "1,000.4", "0.012341", "0.012342", "0.1235"))

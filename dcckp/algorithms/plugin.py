@@ -46,6 +46,7 @@ class Random(random.Random):
         """Restart the stream from `a`. Every run that gives the same `a` then draws the same numbers."""
         if a is None:
             raise ValueError("rng.seed() needs a value: a seed from the system would make the run unrepeatable")
+        a = int(a) if isinstance(a, np.integer) else a
         self.setstate((random.Random(a).getrandbits(64), None))
 
     def getstate(self) -> tuple[Any, ...]:

@@ -4,7 +4,6 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from . import order
 from .parsed import Parsed
 from .text import Source
 
@@ -180,10 +179,14 @@ def ttp(source: Source, columns: list[str]) -> Parsed:
     where, capacity = header["CAPACITY OF KNAPSACK"]
     parsed = Parsed(header.get("PROBLEM NAME", (0, ""))[1], source.number(where, "capacity", capacity))
     parsed.description, parsed.ignored = "the knapsack of a travelling-thief file, ", _unused(columns)
-    parsed.order_assumed = not columns and "WEIGHT" not in text.upper()
-    if not columns and order.names_weight_first(text):
-        columns = ["weight", "profit"]
+    headings = [word.replace("value", "profit") for word in re.findall("profit|value|weight|index|id", text.lower())]
+    is_headed = {"profit", "weight"} <= set(headings)
+    parsed.order_assumed = not columns and not is_headed
+    if is_headed and not columns:
+        columns = sorted(["profit", "weight"], key=headings.index)
     rows = [row for row in lines if row[1] != "EOF"]
     usual = _FIELDS.get(len(rows[0][1].split()) if rows else 0, "id profit weight node")
+    if usual == "id profit weight" and is_headed and headings[0] in ("profit", "weight"):
+        usual = "profit weight node"
     _add_items(source, _split(rows), header["NUMBER OF ITEMS"], _fields(usual, columns), parsed)
     return parsed

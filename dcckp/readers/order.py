@@ -10,8 +10,7 @@ from .parsed import Parsed
 
 HOW_TO_SAY = 'columns="weight profit" or --columns "weight profit"'
 _SYNONYMS = {"value": "profit", "values": "profit", "profits": "profit", "weights": "weight", "index": "id"}
-_PROFIT_FIRST = re.compile(r"(profit|value)s?\W+weight", re.IGNORECASE)
-_WEIGHT_FIRST = re.compile(r"weights?\W+(profit|value)", re.IGNORECASE)
+_WEIGHT_FIRST = re.compile(r"(^|[:#])\W*((id|index)\W+)?weights?\W+(profit|value)s?\W*$", re.IGNORECASE)
 
 
 def as_columns(given: str | Sequence[str] | None) -> list[str]:
@@ -31,20 +30,17 @@ def weight_first(fields: Sequence[str]) -> bool:
     return fields.index("weight") < fields.index("profit")
 
 
-def names_weight_first(text: str) -> bool:
-    """Whether a heading or a comment speaks of weight, then profit."""
-    return bool(_WEIGHT_FIRST.search(text)) and not _PROFIT_FIRST.search(text)
-
-
 def doubt(parsed: Parsed, comments: Sequence[str]) -> str | None:
     """Why the other order looks more likely than the one assumed, if it does.
 
     The numbers are held against the file's own capacity: a benchmark has a choice to make, and few items
     that do not fit alone.
     """
-    if any(map(names_weight_first, comments)):
+    if any(map(_WEIGHT_FIRST.search, comments)):
         return "a comment names the weight first"
-    weights, others, capacity = np.array(parsed.weights), np.array(parsed.profits), parsed.capacity or 0
+    weights, others, capacity = np.array(parsed.weights), np.array(parsed.profits), parsed.capacity
+    if not capacity:  # a placeholder
+        return None
     too_heavy, too_heavy_swapped = (weights > capacity).sum(), (others > capacity).sum()
     if too_heavy == len(weights) > too_heavy_swapped:
         return "no item fits"

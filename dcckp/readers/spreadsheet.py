@@ -14,7 +14,9 @@ ITEM_COLUMNS = {name: name for name in ("profit", "weight", "name", "delta")} | 
 _OTHER_NAMES = ("item", "item name", "description", "product", "article")
 _QUANTITY = re.compile(r"(quantity|qty)\b.*|copie")
 _PERHAPS_QUANTITY = ("count", "unit", "piece", "pc")  # "Unit" may as well hold "kg"
-_ONE = re.compile(r"|-|one|[x×]?\s*\+?0*1([.,]0*)?\s*((?!doz)[^\W\d]+\.?|×)?", re.IGNORECASE)
+_PIECES = r"\s*(x|×|(pc|piece|unit|item|ea|each|stk|stück|box|pack|set|pair)s?\.?)?"
+_ONE = re.compile(rf"|-|one|[x×]?\s*\+?0*1([.,]0*)?{_PIECES}", re.IGNORECASE)
+_MEASURE = re.compile(rf"(?![\d.,]+{_PIECES}$)[\d.,]+\s*[^\W\d]{{1,3}}", re.IGNORECASE)  # 500 g, or 3A
 _COUNTED = re.compile(r"[-+x×]?\s*\.?\d|(two|three|four|five|six|seven|eight|nine|ten)\b", re.IGNORECASE)
 
 
@@ -29,6 +31,8 @@ def _is_several(cell: str, heading: str, delimiter: str) -> bool:
     """Whether a cell in a column of quantities may stand for anything but one."""
     if _ONE.fullmatch(cell):
         return bool(re.search(r"1,000\b" if delimiter == "," else r"1[.,]000\b", cell))
+    if table.label(heading) == "unit" and _MEASURE.fullmatch(cell):
+        return False
     return bool(_QUANTITY.fullmatch(table.label(heading)) or _COUNTED.match(cell))
 
 
@@ -36,7 +40,8 @@ def _places(source: Source, header: Header, columns: list[str]) -> dict[str, int
     """The place of each column that is used."""
     places, labels = table.locate(source, header, ITEM_COLUMNS), list(map(table.label, header.cells))
     _check_units(source, header, places)
-    if columns and order.weight_first(columns) != (places["weight"] < places["profit"]):
+    other_order = columns and order.weight_first(columns) != (places["weight"] < places["profit"])
+    if other_order or ("delta" in columns and "delta" not in places):
         cause = f"the header contradicts columns={' '.join(columns)!r}: leave columns out, or correct the header"
         raise source.error(header.line, cause)
     for other in _OTHER_NAMES:
@@ -85,12 +90,12 @@ def items(source: Source, header: Header, order_given: list[str]) -> Parsed:
 
 def capacities(source: Source) -> list[float]:
     """A column headed `capacity`, or one number on each line."""
-    known, labels = {"capacity": "capacity"}, list[list[str]]()
+    known, labels = {"capacity": "capacity"}, list[str]()
     if header := table.find_header(source, known, {"capacity"}):
         place = table.locate(source, header, known)["capacity"]
         whole_rows = list(table.rows(source, header))
         rows = [(line, cells.pop(place)) for line, cells in whole_rows]
-        labels = [list(filter(None, cells)) for _, cells in whole_rows]
+        labels = [next(filter(None, cells), "") for _, cells in whole_rows]
     elif not (rows := list(source.lines())):
         raise source.error(1, "the file is empty")
     elif not PLAIN.fullmatch(rows[0][1]):
@@ -102,7 +107,7 @@ def capacities(source: Source) -> list[float]:
             if following > line + spacing:
                 raise source.error(line + spacing, "the capacity is missing: fill the gap or delete the line")
     series = table.numbers(source, lines, {"capacity": [text for _, text in rows]}, trust_points=False)["capacity"]
-    totals.check_capacities(source, lines, labels or [[]] * len(lines), series)
+    totals.check_capacities(source, lines, labels or [""] * len(lines), series)
     for line, capacity in zip(lines, series):
         if capacity % 1:
             raise source.error(line, f"the capacity {capacity} must be a whole number: use a smaller unit")

@@ -10,9 +10,10 @@ from .text import Source
 
 _SUM = r"((sub-?)?totals?|sum|summe|gesamt|totale|totaal)"
 _SUMMARY = re.compile(
-    rf"({_SUM}( (weight|value|profit|capacity|of .*))?|.* (sub-?)?total|subtotal .*|average|capacity)\s*([:(=].*)?",
+    rf"({_SUM}( (weight|value|profit|of .*))?|.* (sub-?)?total|subtotal .*|average|capacity)\s*([:(=].*)?",
     re.IGNORECASE,
 )
+_OVERALL = re.compile(rf"{_SUM}\b.*|(mean|avg|median|all|overall)\W*", re.IGNORECASE)  # an item may be called so
 
 
 def _refusal(source: Source, line: int, label: str) -> ValueError:
@@ -48,17 +49,15 @@ def check_items(source: Source, lines: list[int], names: list[str], weights: lis
         raise source.error(lines[-1], "this row is the total of the others: delete it, or move it up if it is an item")
 
 
-def check_capacities(source: Source, lines: list[int], labels: list[list[str]], series: list[float]) -> None:
-    """Refuse a total among capacities. `labels` has the other cells of each row that hold anything."""
-    called_so = [[cell for cell in cells if _SUMMARY.fullmatch(cell)] for cells in labels]
-    if not all(called_so):  # "Monday total", "Tuesday total", … are a series
-        for line, cells in zip(lines, called_so):
-            if cells:
-                raise _refusal(source, line, cells[0])
-    _check_subtotals(source, lines, [cells[0] if cells else "" for cells in labels], series)
-    fewest = 3 if labels[0] and not labels[-1] else 4
-    if np.count_nonzero(series) >= fewest and _ends_with_sum(series):
+def check_capacities(source: Source, lines: list[int], labels: list[str], series: list[float]) -> None:
+    """Refuse a total among capacities. A row's label is the first of its other cells that holds anything."""
+    called_so = [bool(_SUMMARY.fullmatch(label) or _OVERALL.fullmatch(label)) for label in labels]
+    if any(called_so) and not all(called_so):  # "Monday total", "Tuesday total", … are a series
+        first = called_so.index(True)
+        raise _refusal(source, lines[first], labels[first])
+    unnamed = labels[0] and not labels[-1]
+    if np.count_nonzero(series) >= (3 if unnamed else 4) and _ends_with_sum(series):
         cause = "this capacity is the total of the others"
-        if not labels[-1]:
-            raise source.error(lines[-1], f"{cause}: delete it, or if it is meant, give the capacities as a list")
+        if unnamed:
+            raise source.error(lines[-1], f"{cause}: delete it, or label it like the others")
         warnings.warn(f"{source.path}, line {lines[-1]}: {cause}, but is read as one more", stacklevel=4)
