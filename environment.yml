@@ -8,10 +8,10 @@ dependencies:
   - ipykernel>=6.17.1
   - ipython>=7.34
   - ipywidgets>=7.7.1
+  - jinja2>=3.1.6
   - joblib>=1.4
   - jupyter_client>=7.4.9
   - jupyterlab>=4
-  - llvmlite>=0.43
   - matplotlib-base>=3.8
   - nbformat>=5.10
   - numba>=0.60
@@ -22,6 +22,7 @@ dependencies:
   - pyyaml>=6
   - scipy>=1.14
   - seaborn>=0.13.2
+  - statsmodels>=0.14.2
   - sympy>=1.12
   - tqdm>=4.66
   - pip

@@ -56,13 +56,20 @@ def choose_environment() -> Path:
     for folder in (usual, spare):
         if is_ours(folder):
             return folder
-    sys.exit(f"Neither {usual} nor {spare} was made by run.py, so both are left alone. Rename one of them.")
+    sys.exit(
+        f"Neither {usual} nor {spare} was made by run.py, so both are left alone. "
+        "Rename one of them."
+    )
 
 
 def works_here(environment: Path) -> bool:
     """Whether an environment is whole and has not been moved: its scripts hold its own path."""
     record = environment / "pyvenv.cfg"
-    whole = record.exists() and (environment / PYTHON).exists() and any((environment / SCRIPTS).glob("pip*"))
+    whole = (
+        record.exists()
+        and (environment / PYTHON).exists()
+        and any((environment / SCRIPTS).glob("pip*"))
+    )
     return whole and str(environment) in record.read_text(encoding="utf-8")
 
 
@@ -74,29 +81,49 @@ def create(environment: Path) -> None:
         (environment / MARK).touch()
         venv.create(environment, with_pip=True, symlinks=os.name != "nt")
     except (OSError, subprocess.CalledProcessError) as error:
-        sys.exit(f"Cannot make the environment: {error}\nOn Debian or Ubuntu, install python3-venv first.")
+        sys.exit(
+            f"Cannot make the environment: {error}\n"
+            "On Debian or Ubuntu, install python3-venv first."
+        )
 
 
 def install(environment: Path, extra: str) -> None:
     """Install the pinned versions, unless that is done for these very files in this very place."""
-    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.lock"))
+    recipe = b"".join(
+        (ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.lock")
+    )
     digest = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()[:12]
     stamps = [environment / f"installed-{digest}{name}" for name in (extra, "[dev]")]
     if any(stamp.exists() for stamp in stamps) and (environment / PYTHON).exists():
         return
-    print(f"Installing into {environment}; this takes a minute or two, once.", file=sys.stderr, flush=True)
+    print(
+        f"Installing into {environment}; this takes a minute or two, once.",
+        file=sys.stderr,
+        flush=True,
+    )
     if not works_here(environment):
         create(environment)
     (environment / MARK).touch()
     for stamp in environment.glob("installed-" + "[0-9a-f]" * 12 + "*"):
         stamp.unlink()
-    pip = [str(environment / PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [
+        str(environment / PYTHON),
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+    ]
     pip += ["--no-compile", "-e", "." + extra]
     pinned = [*pip, "-c", "requirements.lock", "--only-binary=numba,llvmlite,numpy,scipy"]
     if subprocess.call(pinned, cwd=ROOT, stdout=2):
-        print("The pinned versions did not install here; trying the newest that fit.", file=sys.stderr)
+        print(
+            "The pinned versions did not install here; trying the newest that fit.", file=sys.stderr
+        )
         if subprocess.call([*pip, "--prefer-binary"], cwd=ROOT, stdout=2):
-            sys.exit("The installation failed; pip's reason is above. Run the command again to retry.")
+            sys.exit(
+                "The installation failed; pip's reason is above. Run the command again to retry."
+            )
     stamps[0].touch()
 
 
@@ -111,7 +138,9 @@ def main(arguments: "list[str]") -> int:
     install(environment, "[dev]" if name in DEVELOPMENT or name == "dask" else "")
     python = str(environment / PYTHON)
     commands = DEVELOPMENT.get(name) or [["-m", name] if name in TOOLS else ["-m", "dcckp", name]]
-    variables = os.environ | {"PATH": f"{environment / SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"}
+    variables = os.environ | {
+        "PATH": f"{environment / SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+    }
     folder = ROOT if name in DEVELOPMENT else Path()
     if os.name != "nt" and len(commands) == 1:  # become the command, so that signals reach it
         os.chdir(folder)

@@ -11,7 +11,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from dcckp import batch, course
+from dcckp import course, reproduce
 from dcckp.algorithms import ALGORITHMS
 
 STUDIES = ("paper", "tracker", "fair", "growth")
@@ -21,13 +21,15 @@ def regenerate(name: str) -> None:
     out = Path("results", name)
     if name == "paper":
         command = f"dcckp reproduce --preset paper --out {out.as_posix()}"
-        print(batch.reproduce("paper", out))
+        print(reproduce.reproduce("paper", out))
     else:
         study = f"notebooks/studies/{name}.yaml"
-        command = f"papermill notebooks/run_algorithm.ipynb out.ipynb -f {study} -p out {out.as_posix()}"
+        command = (
+            f"papermill notebooks/run_algorithm.ipynb out.ipynb -f {study} -p out {out.as_posix()}"
+        )
         out.mkdir(parents=True, exist_ok=True)
         notebook = course.NOTEBOOKS / "run_algorithm.ipynb"
-        batch.execute(notebook, out / "out.ipynb", **course.study(name), store="store", out=".")
+        reproduce.execute(notebook, out / "out.ipynb", **course.study(name), store="store", out=".")
     shutil.copyfile(out / "runs.csv", course.DATA / f"{name}_runs.csv")
     runs, path = course.data(f"{name}_runs"), course.DATA / "provenance.json"
     provenance = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
@@ -38,7 +40,10 @@ def regenerate(name: str) -> None:
         "date": datetime.date.today().isoformat(),
         "algorithm_versions": {name: ALGORITHMS[name].version for name in runs.algorithm.unique()},
         "versions": {"python": platform.python_version()}
-        | {package: version(package) for package in ("dcckp", "numba", "numpy", "pandas", "papermill")},
+        | {
+            package: version(package)
+            for package in ("dcckp", "numba", "numpy", "pandas", "papermill")
+        },
     }
     path.write_text(json.dumps(provenance, indent=2) + "\n", encoding="utf-8")
 

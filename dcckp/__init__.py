@@ -1,15 +1,42 @@
-"""The dynamic chance-constrained knapsack problem of Assimi, Harper, Xie, Neumann and Neumann (ECAI 2020).
+"""The dynamic chance-constrained knapsack problem (Assimi, Harper, Xie, Neumann and Neumann, 2020).
 
-knapsack, bound, capacities → algorithm → trace → score → table of runs → statistics → figures
+    knapsack + risk + capacities → algorithm → trace → measures → table of runs → figures
+
+The paper is in four places, best read in this order:
+
+    problem/      what is asked: items, bounds, the risk and its C*, the moving capacity
+    algorithms/   the (1+1)-EA, POSDC and NSGA-II, and two of ours
+    engine/       what those are made of: packings, mutation, the archive, the driving loop
+    scoring.py    the offline error
+
+The rest gives exact answers (`exact/`), runs your algorithm (`plugins/`), makes many runs
+(`study/`), reads files (`readers/`) and shows results (`stats`, `tables`, `plots`).
+
+Symbols, as in the paper:
+
+    P     a packing's profit                  C     the capacity
+    E     its expected weight                 C*    the smallest capacity at which it is safe
+    k     its number of items                 P*    the best profit at C, were weights certain
+    V     its spread: k, if items share δ     α     the accepted probability of overflow
+    g     its slack, C − E                    δ     how far a weight can be from its mean
+    Pr    a bound's chance that it overflows  r, τ  the largest change of C; the time between two
+    n     the number of all items             η     half the width of POSDC's window
+
+A packing is *safe*, or *feasible*, if C* ≤ C.
 """
 
-from .algorithms import Algorithm
-from .bounds import Bound, margin, tail
-from .experiments import experiment, history, true_optimum
-from .knapsack import Knapsack, benchmark
+from .algorithms import variant
+from .exact.optimum import true_optimum
+from .exact.solver import solve
+from .plugins.algorithm import Algorithm
+from .problem.benchmarks import benchmark
+from .problem.bound import Bound
+from .problem.formulas import margin, tail
+from .problem.knapsack import Knapsack
 from .readers import read_knapsack
-from .solver import solve
-from .store import read_store
+from .study.experiments import experiment
+from .study.histories import history
+from .study.store import read_store
 
 __version__ = "1.0.0"
 __all__ = [
@@ -25,4 +52,5 @@ __all__ = [
     "solve",
     "tail",
     "true_optimum",
+    "variant",
 ]

@@ -14,13 +14,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import __version__, course, read_knapsack, solve
-from .bounds import BOUNDS
+from .exact.solution import assumptions
+from .problem.formulas import BOUNDS
 
-COURSE, FIRST_CHAPTER = Path("dcckp-course"), "01_problem.ipynb"
+COURSE = Path("dcckp-course")
+FIRST_CHAPTER = "01_problem.ipynb"
 
 
 def _reproduce(args: argparse.Namespace) -> None:
-    from .batch import reproduce
+    from .reproduce import reproduce  # papermill is slow to import
 
     print(reproduce(args.preset, args.out or Path("results", args.preset)))
 
@@ -34,7 +36,7 @@ def _flush_output() -> None:
 
 @contextlib.contextmanager
 def _silenced() -> Iterator[None]:
-    """Discard standard output: HiGHS writes stray lines even when told to be quiet, which would break --json."""
+    """Discard standard output. Even a quiet HiGHS writes stray lines, which break --json."""
     _flush_output()
     stdout = os.dup(1)
     try:
@@ -50,20 +52,27 @@ def _silenced() -> Iterator[None]:
 def _solve(args: argparse.Namespace) -> None:
     knapsack = read_knapsack(args.file, args.capacity, args.instance, columns=args.columns)
     with _silenced():
-        found = solve(knapsack, alpha=args.alpha, delta=args.delta, bound=args.bound, time_limit=args.time_limit)
+        found = solve(
+            knapsack,
+            alpha=args.alpha,
+            delta=args.delta,
+            bound=args.bound,
+            time_limit=args.time_limit,
+        )
     if args.json:
-        print(*found.assumptions(), sep="\n", file=sys.stderr)
+        print(*assumptions(found), sep="\n", file=sys.stderr)
         print(json.dumps(dataclasses.asdict(found)))
     else:
         print(found)
 
 
 def _copy_course(folder: Path) -> None:
-    """File by file, so that a read-only install gives writable copies and no edited file is replaced."""
+    """File by file, so that copies of a read-only install can be edited, and no edit is lost."""
     copied = kept = 0
     for source in sorted(course.NOTEBOOKS.rglob("*")):
         name = source.relative_to(course.NOTEBOOKS)
-        if source.is_dir() or name == Path("refresh.py") or any(part[0] in "._" for part in name.parts):
+        is_hidden = any(part.startswith((".", "_")) for part in name.parts)
+        if source.is_dir() or is_hidden or name == Path("refresh.py"):
             continue
         target = folder / name
         if os.path.lexists(target):
@@ -72,7 +81,10 @@ def _copy_course(folder: Path) -> None:
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, target)
             copied += 1
-    print(f"Copied {copied} files to {folder}" + (f"; left {kept} that were there as they are" if kept else ""))
+    message = f"Copied {copied} files to {folder}"
+    if kept:
+        message += f"; left {kept} that were there as they are"
+    print(message)
 
 
 def _is_course(folder: Path) -> bool:
@@ -80,17 +92,19 @@ def _is_course(folder: Path) -> bool:
 
 
 def _course_to_serve() -> Path:
-    """The student's own copy if there is one, here or one folder down. Else a clone's, or a new copy."""
+    """The student's own copy, here or one folder down. Else a clone's notebooks, or a new copy."""
     for folder in (Path(), COURSE):
         if _is_course(folder):
             return folder
     shipped = course.NOTEBOOKS.resolve()
-    copies = [folder for folder in sorted(Path().iterdir()) if _is_course(folder) and folder.resolve() != shipped]
+    courses = filter(_is_course, sorted(Path().iterdir()))
+    copies = [folder for folder in courses if folder.resolve() != shipped]
     in_clone = course.ROOT != Path(__file__).parent  # installed notebooks are not for editing
     if in_clone and (not copies or Path.cwd() == shipped.parent):
         return course.NOTEBOOKS
     if len(copies) > 1:
-        raise ValueError(f"there are several copies of the course ({', '.join(map(str, copies))}): give --folder")
+        names = ", ".join(map(str, copies))
+        raise ValueError(f"there are several copies of the course ({names}): give --folder")
     return copies[0] if copies else COURSE
 
 
@@ -99,45 +113,72 @@ def _lab(args: argparse.Namespace) -> None:
     if not _is_course(folder):
         _copy_course(folder)
     print(f"Serving the course in {folder.resolve()}", flush=True)
-    command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{FIRST_CHAPTER}", *args.rest]
-    sys.exit(subprocess.call(command, cwd=folder, env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}))
+    first_page = f"--LabApp.default_url=/lab/tree/{FIRST_CHAPTER}"
+    command = [sys.executable, "-m", "jupyterlab", first_page, *args.rest]
+    variables = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    sys.exit(subprocess.call(command, cwd=folder, env=variables))
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("dcckp", description="The dynamic chance-constrained knapsack problem.")
+    parser = argparse.ArgumentParser(
+        "dcckp", description="The dynamic chance-constrained knapsack problem."
+    )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, dest="command")
 
-    command = commands.add_parser("reproduce", help="rerun the paper's experiment and judge its claims")
+    command = commands.add_parser(
+        "reproduce", help="rerun the paper's experiment and judge its claims"
+    )
     command.add_argument(
         "--preset",
         choices=course.PRESETS,
         default="quick",
-        help="classroom: short runs; quick (default): Tables 2 and 3 recomputed, Table 4 checked; paper: everything",
+        help="classroom: short runs; quick (default): Tables 2 and 3 recomputed, Table 4 checked; "
+        "paper: everything",
     )
-    command.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: results/PRESET)")
+    command.add_argument(
+        "--out", type=Path, metavar="DIR", help="where to write (default: results/PRESET)"
+    )
     command.set_defaults(action=_reproduce)
 
-    command = commands.add_parser("solve", help="the most profitable packing that is safe at level alpha")
+    command = commands.add_parser(
+        "solve", help="the most profitable packing that is safe at level alpha"
+    )
     command.add_argument("file", help="a CSV of items, or a benchmark instance")
     command.add_argument("--alpha", required=True, help="the accepted probability of overflow")
-    command.add_argument("--delta", help="the furthest that a weight can be from its mean, unless the file says")
-    command.add_argument("--bound", help=f"{', '.join(BOUNDS)} (default: the tightest that applies)")
+    command.add_argument(
+        "--delta", help="the furthest that a weight can be from its mean, unless the file says"
+    )
+    command.add_argument(
+        "--bound", help=f"{', '.join(BOUNDS)} (default: the tightest that applies)"
+    )
     command.add_argument("--capacity", help="needed for a CSV; replaces a benchmark's own")
     command.add_argument("--instance", help="in a file of several: a name, or a place from 0")
-    command.add_argument("--columns", metavar="ORDER", help='in a benchmark file: "weight profit" if weight is first')
+    command.add_argument(
+        "--columns", metavar="ORDER", help='in a benchmark file: "weight profit" if weight is first'
+    )
     command.add_argument("--time-limit", default=30, metavar="SECONDS", help="default: 30")
-    command.add_argument("--json", action="store_true", help="print a JSON object; assumptions go to standard error")
+    command.add_argument(
+        "--json", action="store_true", help="print a JSON object; assumptions go to standard error"
+    )
     command.set_defaults(action=_solve)
 
     command = commands.add_parser("course", help="copy the notebooks out to edit")
     command.add_argument("folder", type=Path, nargs="?", default=COURSE, help=f"default: {COURSE}")
     command.set_defaults(action=lambda args: _copy_course(args.folder))
 
-    command = commands.add_parser("lab", help="open JupyterLab at chapter 1; other options go to JupyterLab")
-    command.add_argument("--folder", type=Path, help="default: your copy here or one folder down; made if missing")
+    command = commands.add_parser(
+        "lab", help="open JupyterLab at chapter 1; other options go to JupyterLab"
+    )
+    command.add_argument(
+        "--folder", type=Path, help="default: your copy here or one folder down; made if missing"
+    )
     command.set_defaults(action=_lab)
     return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -150,13 +191,15 @@ def main(argv: list[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            warnings.showwarning = _show_warning
             args.action(args)
     except (ValueError, OSError, RuntimeError) as error:
         print(f"dcckp: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        resume = " Finished runs are stored: run the same command again to resume."
-        print("\ndcckp: interrupted." + resume * (args.command == "reproduce"), file=sys.stderr)
+        message = "\ndcckp: interrupted."
+        if args.command == "reproduce":
+            message += " Finished runs are stored: run the same command again to resume."
+        print(message, file=sys.stderr)
         return 130
     return 0

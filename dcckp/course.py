@@ -1,104 +1,226 @@
-"""What the notebooks share: their files, their papermill parameters, and the exercises' self-checks."""
+"""What the notebooks share: their files, their parameters, and the exercises' self-checks."""
 
 import ast
 import atexit
 import difflib
 import gc
+import os
 import runpy
 import sys
 import warnings
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import yaml
 
-from . import progress, values
-from .settings import coerce
+from . import jupyter, messages, values
+from .study.parameters import PARAMETERS, coerce, means_none
+
+if TYPE_CHECKING:
+    from ipywidgets import ValueWidget
+    from matplotlib.figure import Figure
 
 # A wheel carries the notebooks and data inside the package; a clone has them beside it.
 _HERE = Path(__file__).parent
 ROOT = _HERE if (_HERE / "notebooks").is_dir() else _HERE.parent
-NOTEBOOKS, DATA = ROOT / "notebooks", ROOT / "data"
-PRESETS = {"classroom": ["classroom"], "quick": ["tables_2_3"], "paper": ["tables_2_3", "table_4"]}  # their studies
+NOTEBOOKS = ROOT / "notebooks"
+DATA = ROOT / "data"
+PRESETS = {  # and their studies
+    "classroom": ["classroom"],
+    "quick": ["tables_2_3"],
+    "paper": ["tables_2_3", "table_4"],
+}
+_FOLDERS = ("out", "figures")  # the notebooks' own parameters that name one
 
 
 def study(name: str) -> dict[str, Any]:
-    """The settings in one of the shipped study files."""
+    """Read one of the shipped study files.
+
+    Parameters
+    ----------
+    name : str
+        That of a file in notebooks/studies, without ".yaml".
+
+    Returns
+    -------
+    dict
+        Arguments for `experiment`.
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> course.study("tables_2_3")["algorithm"]
+    ['ea', 'posdc']
+    """
     return yaml.safe_load((NOTEBOOKS / "studies" / f"{name}.yaml").read_text(encoding="utf-8"))
 
 
 def data(name: str) -> pd.DataFrame:
-    """One of the shipped tables."""
+    """Read one of the shipped tables.
+
+    Parameters
+    ----------
+    name : str
+        That of a file in data, without ".csv".
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> len(course.data("published"))
+    240
+    """
     return pd.read_csv(DATA / f"{name}.csv")
 
 
-def _assigned(source: str) -> list[str]:
+def _assigned_names(source: str) -> list[str]:
     try:
         nodes = ast.walk(ast.parse(source))
     except SyntaxError:
         return []
-    return [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+
+
+def _checked(name: str, given: object) -> object:
+    if name in PARAMETERS:
+        return coerce(name, given)
+    if name in _FOLDERS and means_none(given):
+        return None
+    if name in _FOLDERS and isinstance(given, bool | list | dict):
+        raise values.refuse(name, given, "the path of a folder, or None")
+    return given
+
+
+def _check_injected(namespace: dict[str, Any], grids: bool) -> None:
+    """papermill puts what it was given in a cell of its own, after that of the defaults."""
+    cells = namespace.get("In", [])[-3:-1]
+    if len(cells) < 2 or not cells[1].startswith("# Parameters\n"):
+        return
+    known = _assigned_names(cells[0])
+    for name in _assigned_names(cells[1]):
+        if name not in known:
+            message = f"unknown parameter {name}={namespace[name]!r}."
+            if close := difflib.get_close_matches(name, known, n=1):
+                message += f" Did you mean {close[0]}?"
+            raise ValueError(f"{message} Allowed: {', '.join(known)}")
+        namespace[name] = _checked(name, namespace[name])
+        if isinstance(namespace[name], list) and not grids:
+            allowed = "one value in a chapter (run_algorithm.ipynb takes lists)"
+            raise values.refuse(name, namespace[name], allowed)
+
+
+def _show_warning_twice(message: Warning | str, *_: object, **__: object) -> None:
+    messages.say(f"warning: {message}")  # in the terminal
+    print(f"warning: {message}", file=sys.stderr)  # and in the notebook
 
 
 def start(namespace: dict[str, Any], grids: bool = False) -> None:
-    """Call with `globals()` in the cell after the parameters: checks and coerces them, and sets the style.
+    """Check and coerce a notebook's parameters, and set the style of its figures.
 
-    papermill only warns about a parameter that the notebook does not have, and runs with the default.
-    It puts what it was given in a cell of its own, which is compared here with the cell before it.
+    Call it in the cell after the parameters. A misspelt one is an error here, where papermill
+    would only warn and use the default.
+
+    Parameters
+    ----------
+    namespace : dict
+        The notebook's ``globals()``.
+    grids : bool
+        For a notebook that runs a study. Its parameters may be lists, and those of `experiment`
+        that it lacks get their defaults.
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> notebook = {"alpha": 0.001}
+    >>> course.start(notebook, grids=True)
+    >>> notebook["alpha"], notebook["tau"]
+    (0.001, 100)
     """
-    if progress.in_batch():
-        _unattended(namespace["get_ipython"]())
-    cells = namespace.get("In", [])[-3:-1]
-    if len(cells) == 2 and cells[1].startswith("# Parameters\n"):
-        known, given = map(_assigned, cells)
-        for name in given:
-            if name not in known:
-                guess = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(name, known, 1))
-                raise ValueError(f"unknown parameter {name}={namespace[name]!r}.{guess} Allowed: {', '.join(known)}")
-            namespace[name] = coerce(name, namespace[name])
-            if isinstance(namespace[name], list) and not grids:
-                raise values.refuse(name, namespace[name], "one value in a chapter (run_algorithm.ipynb takes lists)")
-    from . import plots
+    if jupyter.in_batch():
+        warnings.showwarning = _show_warning_twice
+        jupyter.keep_endings_brief()
+        atexit.register(gc.freeze)  # spares Ctrl-C a last, slow collection of numba's objects
+    _check_injected(namespace, grids)
+    if grids:  # a user's copy of the runner may be older than some parameters
+        for name, parameter in PARAMETERS.items():
+            namespace.setdefault(name, parameter.default)
+    from . import plots  # not before it is needed, as the command imports this file too
 
     plots.style()
 
 
-def _unattended(shell: Any) -> None:
-    """With nobody watching the notebook, warnings go to the terminal too, and endings are brief."""
-
-    def show(message: Any, *_: Any, **__: Any) -> None:
-        progress.say(f"warning: {message}")
-        print(f"warning: {message}", file=sys.stderr)
-
-    warnings.showwarning = show
-    shell.InteractiveTB.set_mode("Minimal")
-    atexit.register(gc.freeze)  # spares Ctrl-C a last, slow collection of numba's objects
-    shell.kernel.log.setLevel("CRITICAL")  # after Ctrl-C it logs a long traceback about its closed sockets
-
-
-def interact(**sliders: Any) -> Any:
+def interact(**sliders: "ValueWidget") -> Callable[[Callable[..., object]], object]:
     """`ipywidgets.interact`; with nobody watching, one plain call at the sliders' first values.
 
-    Under papermill a widget would hide its callback's errors, and its messages can stall the kernel.
+    Under papermill a widget would hide its callback's errors, and could stall the kernel.
+
+    Parameters
+    ----------
+    **sliders
+        A widget for each argument of the function.
+
+    Returns
+    -------
+    callable
+        A decorator.
+
+    Examples
+    --------
+    >>> import contextlib, io
+    >>> from ipywidgets import IntSlider
+    >>> from dcckp import course
+    >>> with contextlib.redirect_stdout(io.StringIO()) as page:
+    ...     @course.interact(k=IntSlider(3))
+    ...     def show(k):
+    ...         print("k is", k)
+    >>> "k is 3" in page.getvalue()
+    True
     """
-    if progress.in_batch():
-        return lambda function: function(**{name: slider.value for name, slider in sliders.items()})
+    if jupyter.in_batch():
+        arguments = {name: slider.value for name, slider in sliders.items()}
+        return lambda function: function(**arguments)
     import ipywidgets
 
     return ipywidgets.interact(**sliders)
 
 
-def save(figure: Any, folder: Any, name: str) -> None:
-    """Write a figure to `folder`, unless that is None."""
-    if folder is not None:
-        Path(str(folder)).mkdir(parents=True, exist_ok=True)
-        figure.savefig(Path(str(folder)) / f"{name}.png", dpi=130, metadata={"Software": None})
+def save(figure: "Figure", folder: str | os.PathLike[str] | None, name: str) -> None:
+    """Write a figure as a PNG file, if there is a folder for it.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+    folder : path or None
+    name : str
+        That of the file, without ".png".
+
+    Examples
+    --------
+    >>> import os
+    >>> import tempfile
+    >>> import matplotlib.pyplot as plt
+    >>> from dcckp import course
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     course.save(plt.figure(), folder, "empty")
+    ...     os.listdir(folder)
+    ['empty.png']
+    """
+    if folder is None:
+        return
+    folder = Path(str(folder))  # papermill's -p turns a name like 2027 into a number
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / f"{name}.png", dpi=130, metadata={"Software": None})
 
 
 @cache
-def _checks() -> dict[str, Any]:
+def _checks() -> dict[str, Callable[[object], object]]:
     """A copy of the course has its own checks, which a teacher may have edited."""
     for folder in (Path("solutions"), Path(), NOTEBOOKS / "solutions"):
         if (folder / "self_checks.py").is_file():
@@ -106,12 +228,31 @@ def _checks() -> dict[str, Any]:
     raise FileNotFoundError("solutions/self_checks.py is missing: reinstall dcckp")
 
 
-def check(exercise: str, answer: Any) -> None:
-    """Say whether an answer is right, with a hint if it is not. `...` is a blank."""
+def check(exercise: str, answer: object) -> None:
+    """Say whether an answer is right, with a hint if it is not.
+
+    Parameters
+    ----------
+    exercise : str
+        Its number.
+    answer : object
+        What it asks for. ``...`` is a blank.
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> course.check("1.1", ...)
+    Exercise 1.1: not answered yet.
+    """
     judge = _checks()[values.choice("exercise", exercise, _checks())]
     try:
         hint = ... if answer is ... else judge(answer)
     except Exception as error:  # a student's function may fail in any way
         hint = f"Trying your answer raised {type(error).__name__}: {error}"
-    verdict = "not answered yet." if hint is ... else f"not right yet. {hint}" if hint else "correct."
+    if hint is ...:
+        verdict = "not answered yet."
+    elif hint:
+        verdict = f"not right yet. {hint}"
+    else:
+        verdict = "correct."
     print(f"Exercise {exercise}: {verdict}")

@@ -1,65 +1,127 @@
-"""The offline error of a log of best packings."""
+"""What is measured of a run. A new measure is a function of a `Run`, and a line in MEASURES."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from .bounds import Bound
-from .dynamics import Schedule, stretch
-from .jit import kernel
+from .engine.compiling import kernel
+from .engine.records import record
+from .engine.search import Chunk, Trace
+from .problem.capacities import Schedule
+from .problem.risk import KernelRisk, Risk, c_star
+
+# A stretch of iterations in which the best packing is infeasible, though it has some slack.
+RISKY = record(slack=np.int64, spread=np.int64, stake=np.float64)  # the stake is iterations · P*
+
+
+class Run(NamedTuple):
+    """A finished run, with all that it takes to judge it."""
+
+    trace: Trace
+    schedule: Schedule
+    risk: Risk
+    optimum: np.ndarray  # P*, the deterministic optimum, by capacity; the last holds beyond it
+
+
+def describe(risk: Risk, sums: np.ndarray) -> dict[str, np.ndarray]:
+    """Packings as a user sees them, from their sums."""
+    return {
+        "profit": sums["profit"],
+        "weight": sums["weight"],
+        "k": sums["spread"],
+        "c_star": risk.c_star(sums["weight"], sums["spread"]),
+    }
+
+
+def state_at(run: Run, t: np.ndarray) -> dict[str, np.ndarray]:
+    """How things stood after some iterations, which count from the start of the warm-up.
+
+    The paper's error is P* − P if the best packing is feasible, and else (1 + Pr) · P*.
+    """
+    log = run.trace.log
+    sums = log[log["iteration"].searchsorted(t, side="right") - 1]
+    best = describe(run.risk, sums)
+    capacity = run.schedule.at(t)
+    optimum = run.optimum.take(capacity, mode="clip")
+    feasible = best["c_star"] <= capacity
+    tail = run.risk.tail(capacity - sums["weight"], sums["spread"])
+    error = np.where(feasible, optimum - best["profit"], (1 + tail) * optimum)
+    return best | {"capacity": capacity, "optimum": optimum, "feasible": feasible, "error": error}
 
 
 @kernel
-def _integrate(
-    log: np.ndarray, schedule: Schedule, optimum: np.ndarray, margins: np.ndarray, risky: np.ndarray
+def _sum_errors(
+    log: np.ndarray, t: int, scored: Chunk, optima: np.ndarray, risk: KernelRisk, risky: np.ndarray
 ) -> tuple[float, int]:
-    """The summed error, less the Pr · P* of infeasible packings that have some slack.
+    """Sum the errors from iteration t on, a stretch of equal ones at a time.
 
-    Those go to `risky` as rows (k, g, iterations · P*), because Pr is a Python function.
+    `log` holds ENTRY, and `optima` P* for each period of `scored`. A tail is a Python function, so
+    each term Pr · P* is left out, and noted in `risky`. Returns the sum, and the number of notes.
     """
-    t, stop = schedule.warmup, schedule.warmup + schedule.iterations
-    total, row, count = 0.0, 0, 0
-    while t < stop:
-        capacity, end = stretch(schedule, t, stop)
-        best = float(optimum[min(capacity, len(optimum) - 1)])
-        while t < end:
-            while row + 1 < len(log) and log[row + 1, 0] <= t:
-                row += 1
-            until = min(end, log[row + 1, 0]) if row + 1 < len(log) else end
-            p, e, k = log[row, 1], log[row, 2], log[row, 3]
-            feasible = e + margins[k] <= capacity
-            total += (until - t) * (best - p if feasible else best if e < capacity else 2 * best)
-            risky[count, 0], risky[count, 1], risky[count, 2] = k, capacity - e, (until - t) * best
-            count += (not feasible) & (e < capacity)
+    total = 0.0
+    entry = notes = 0
+    for period in range(len(scored.ends)):
+        capacity = scored.capacities[period]
+        optimum = float(optima[period])
+        while t < scored.ends[period]:
+            while entry + 1 < len(log) and log[entry + 1].iteration <= t:
+                entry += 1
+            best = log[entry]
+            until = scored.ends[period]
+            if entry + 1 < len(log):
+                until = min(until, log[entry + 1].iteration)
+
+            if c_star(risk, best.weight, best.spread) <= capacity:
+                total += (until - t) * (optimum - best.profit)
+            elif best.weight >= capacity:  # without slack, Pr is 1
+                total += (until - t) * (2 * optimum)
+            else:
+                total += (until - t) * optimum
+                risky[notes].slack = capacity - best.weight
+                risky[notes].spread = best.spread
+                risky[notes].stake = (until - t) * optimum
+                notes += 1
             t = until
-    return total, count
+    return total, notes
 
 
-def offline_error(
-    log: np.ndarray, schedule: Schedule, optimum: np.ndarray, margins: np.ndarray, bound: Bound, delta: float
-) -> float:
-    """Φ: the mean over the scored iterations of P* − P if the best packing is feasible, else (1 + Pr) · P*."""
-    risky = np.empty((len(log) + len(schedule.capacities), 3))
-    total, count = _integrate(log, schedule, optimum, margins, risky)
-    k, slack, weight = risky[:count].T
-    return (total + float((bound.tails(k.astype(np.int64), slack, delta) * weight).sum())) / schedule.iterations
+def offline_error(run: Run) -> float:
+    """Φ: the mean of `state_at`'s error over the scored iterations, without visiting each."""
+    log, schedule = run.trace.log, run.schedule
+    scored = schedule.between(schedule.warmup, schedule.end)
+    optima = run.optimum.take(scored.capacities, mode="clip")
+    risky = np.empty(len(log) + len(optima), RISKY)
+    total, notes = _sum_errors(log, schedule.warmup, scored, optima, run.risk.for_kernels(), risky)
+    risky = risky[:notes]
+    penalties = run.risk.tail(risky["slack"], risky["spread"]) * risky["stake"]
+    return (total + float(penalties.sum())) / schedule.iterations
 
 
-def mean_optimum(optimum: Callable[[np.ndarray], np.ndarray], schedule: Schedule) -> float:
-    """The mean over the scored iterations of an optimum, which is a function of the capacity."""
-    profits = optimum(schedule.capacities[1:])
-    return float((profits * schedule.durations().astype(float)).sum()) / schedule.iterations
+def mean_population(run: Run) -> float:
+    """The number of members, averaged over the scored iterations."""
+    return run.trace.mean_population
 
 
-def started_late(log: np.ndarray, schedule: Schedule, margins: np.ndarray, reach: int) -> bool:
+# Each is a column in the table of runs, and a field in the store.
+MEASURES: dict[str, Callable[[Run], float]] = {
+    "offline_error": offline_error,
+    "mean_population": mean_population,
+}
+
+
+def started_late(run: Run, reach: int) -> bool:
     """Whether the warm-up ended with the best packing never yet within `reach` of being feasible.
 
     `reach` allows for a search that has arrived, and waits in its window just above the capacity.
-    The first 2,000 iterations always pass, so that a small trial with a token warm-up raises no alarm.
+    The first 2,000 iterations always pass, so that a trial with a token warm-up raises no alarm.
     """
+    log, schedule = run.trace.log, run.schedule
     deadline = max(schedule.warmup, 2000)
-    if log[-1, 0] <= deadline:  # it did not move afterwards, so a longer warm-up would change nothing
+    if log[-1].iteration <= deadline:  # it never moved again, so a longer warm-up would not help
         return False
-    t, _, e, k = log[: log[:, 0].searchsorted(deadline, side="right")].T
-    capacity = np.maximum(schedule.at(t), schedule.at(np.append(t[1:] - 1, deadline - 1)))
-    return not (e + margins[k] <= capacity + reach).any()
+    early = log[: log["iteration"].searchsorted(deadline, side="right")]
+    first = early["iteration"]
+    last = np.append(first[1:], deadline) - 1
+    capacity = np.maximum(schedule.at(first), schedule.at(last))
+    return not (run.risk.c_star(early["weight"], early["spread"]) <= capacity + reach).any()

@@ -1,10 +1,12 @@
 """What several test files share."""
 
 import contextlib
+import io
 import os
 import signal
 import subprocess
 import sys
+import tarfile
 import time
 from functools import cache
 from pathlib import Path
@@ -17,6 +19,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = ROOT / "notebooks"
 FAULTS = ROOT / "tests" / "fixtures" / "faults"
+RELEASE = "1a480fd"  # the commit whose programs, notebooks and stores must keep working
 SHORT = {"runs": 3, "iterations": 2000, "warmup": 200}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 
@@ -28,14 +31,32 @@ def instance_file(name):
     return folder / name
 
 
+def algorithm_cells(chapter):
+    """The source of a chapter's cells tagged `algorithm`."""
+    cells = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", 4).cells
+    return "\n".join(cell.source for cell in cells if "algorithm" in cell.metadata.get("tags", []))
+
+
 @cache
 def plain(chapter):
-    """What a chapter's cells tagged `algorithm` define."""
+    """What those cells define."""
     names = {"__name__": __name__}
-    for cell in nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", 4).cells:
-        if "algorithm" in cell.metadata.get("tags", []):
-            exec(cell.source, names)
+    exec(algorithm_cells(chapter), names)
     return names
+
+
+def unpack_release(folder):
+    """Put the files of the first release into a folder. False if the history is not at hand."""
+    try:
+        archive = subprocess.run(
+            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
+        )
+    except (OSError, subprocess.CalledProcessError):
+        return False
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extraction_filter = getattr(tarfile, "data_filter", None)
+        files.extractall(folder)
+    return True
 
 
 def subsets(n):
@@ -45,7 +66,9 @@ def subsets(n):
 
 def python(*arguments, **options):
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=600, **options)
+    return subprocess.run(
+        command, capture_output=True, text=True, errors="replace", timeout=600, **options
+    )
 
 
 def wait_for(condition, seconds=120):
@@ -58,11 +81,17 @@ def wait_for(condition, seconds=120):
 @contextlib.contextmanager
 def started(*arguments, log, **options):
     """A Python process in a session of its own, which is ended with all its children afterwards."""
-    if os.name == "posix":  # a shell's background jobs ignore Ctrl-C, and children would inherit that
+    if (
+        os.name == "posix"
+    ):  # a shell's background jobs ignore Ctrl-C, and children would inherit that
         options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with open(log, "ab") as file:
         process = psutil.Popen(
-            [sys.executable, *map(str, arguments)], stdout=file, stderr=file, start_new_session=True, **options
+            [sys.executable, *map(str, arguments)],
+            stdout=file,
+            stderr=file,
+            start_new_session=True,
+            **options,
         )
     try:
         yield process
@@ -81,8 +110,12 @@ def stored_lines(folder):
 
 def printed(path):
     """All the text among a notebook's outputs."""
-    outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
+    outputs = [
+        output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])
+    ]
     return "\n".join(
-        o.get("text") or o.get("data", {}).get("text/markdown") or o.get("data", {}).get("text/plain", "")
+        o.get("text")
+        or o.get("data", {}).get("text/markdown")
+        or o.get("data", {}).get("text/plain", "")
         for o in outputs
     )

@@ -1,15 +1,13 @@
 import json
 import os
-import shutil
 from pathlib import Path
 
-import nbformat
 import pytest
 
 import dcckp
-from dcckp import batch, cli, course
+from dcckp import cli, course
 
-from .support import FAULTS, NOTEBOOKS, SHORT, posix, python
+from .support import FAULTS, posix, python
 
 
 def test_solve(capsys):
@@ -18,7 +16,11 @@ def test_solve(capsys):
     expected = dcckp.solve(dcckp.read_knapsack(path, 900), alpha=0.01)
     assert cli.main([*command, "--json"]) == 0
     shown = json.loads(capsys.readouterr().out)
-    assert (shown["items"], shown["profit"], shown["c_star"]) == (expected.items, expected.profit, expected.c_star)
+    assert (shown["items"], shown["profit"], shown["c_star"]) == (
+        expected.items,
+        expected.profit,
+        expected.c_star,
+    )
     assert cli.main(command) == 0 and "  vaccines\n" in capsys.readouterr().out
     assert cli.main(command[:4]) == 1 and "--capacity" in capsys.readouterr().err
 
@@ -34,10 +36,23 @@ def test_solve_says_how_it_read_the_file(capsys):
 
 
 def test_under_json_the_assumptions_go_to_standard_error(capsys):
-    cli.main(["solve", str(FAULTS / "std_dev.csv"), "--alpha=0.01", "--delta=5", "--capacity=900", "--json"])
+    cli.main(
+        [
+            "solve",
+            str(FAULTS / "std_dev.csv"),
+            "--alpha=0.01",
+            "--delta=5",
+            "--capacity=900",
+            "--json",
+        ]
+    )
     out, err = capsys.readouterr()
     assert json.loads(out)["ignored"] == ["Std dev (kg)", "Mandatory"]
-    assert "ignored: Std dev (kg), Mandatory" in err and "uniform" in err and "not a standard deviation" in err
+    assert (
+        "ignored: Std dev (kg), Mandatory" in err
+        and "uniform" in err
+        and "not a standard deviation" in err
+    )
 
 
 @posix
@@ -65,7 +80,9 @@ def test_lab_serves_the_students_copy(folder, installed, tmp_path, monkeypatch):
     if installed:
         monkeypatch.setattr(course, "ROOT", Path(dcckp.__file__).parent)
     served = []
-    monkeypatch.setattr(cli.subprocess, "call", lambda command, cwd, env: served.append(cwd.resolve()))
+    monkeypatch.setattr(
+        cli.subprocess, "call", lambda command, cwd, env: served.append(cwd.resolve())
+    )
     cli.main(["course", folder])
     before = sorted(tmp_path.rglob("*"))
     with pytest.raises(SystemExit):
@@ -85,22 +102,3 @@ def test_course_does_not_write_through_a_link(tmp_path):
     (tmp_path / "01_problem.ipynb").symlink_to(tmp_path / "elsewhere")
     cli.main(["course", str(tmp_path)])
     assert not (tmp_path / "elsewhere").exists()
-
-
-@pytest.mark.parametrize("name", ["06_replication.ipynb", "runs.csv", "findings.txt", "tables/table_2.tex"])
-def test_reproduce_replaces_nothing_of_the_users(name, tmp_path, capsys):
-    (tmp_path / name).parent.mkdir(exist_ok=True)
-    shutil.copyfile(NOTEBOOKS / "06_replication.ipynb", tmp_path / name)
-    before = sorted(tmp_path.rglob("*"))
-    assert cli.main(["reproduce", "--out", str(tmp_path)]) == 1
-    assert f"{tmp_path / name} would be replaced" in capsys.readouterr().err and sorted(tmp_path.rglob("*")) == before
-
-
-@pytest.mark.lowest
-@pytest.mark.parametrize("kernel", [{"kernelspec": {"name": "conda-env-mine", "display_name": "mine"}}, {}])
-def test_a_notebook_saved_under_another_kernel_runs(kernel, tmp_path):
-    notebook = nbformat.read(NOTEBOOKS / "run_algorithm.ipynb", 4)
-    notebook.metadata = nbformat.from_dict(kernel)
-    nbformat.write(notebook, tmp_path / "saved.ipynb")
-    batch.execute(tmp_path / "saved.ipynb", tmp_path / "out.ipynb", store="None", out="tables", **SHORT)
-    assert {path.name for path in tmp_path.iterdir()} == {"saved.ipynb", "out.ipynb", "tables"}

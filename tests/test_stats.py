@@ -1,8 +1,5 @@
-import codecs
-import csv
 import itertools
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,16 +7,13 @@ from scipy.stats import norm, ttest_rel, wilcoxon
 
 from dcckp import plots, stats, tables
 
+from .cases import table
+
 pytestmark = pytest.mark.lowest
 
 
-def table(**errors):
-    rows = [("x", name, "exact", run, error) for name, sample in errors.items() for run, error in enumerate(sample)]
-    return pd.DataFrame(rows, columns=["instance", "algorithm", "bound", "run", "offline_error"])
-
-
 def test_a_worked_case():
-    """Ranks 1–5, 6–10, 11–15: H = 12.5, and a difference of mean ranks has a variance of 15·16/12 · 2/5 = 8."""
+    """Ranks 1–5, 6–10, 11–15: H = 12.5, and two mean ranks differ with variance 20 · 2/5 = 8."""
     samples = np.arange(15.0).reshape(3, 5)
     overall, pairs = stats.dunn(samples)
     assert overall == pytest.approx(np.exp(-12.5 / 2))
@@ -29,7 +23,9 @@ def test_a_worked_case():
 
 def test_marks_follow_the_order_of_appearance_not_of_the_alphabet():
     names = "zyxwvutsrqpo"
-    cells = stats.summary(table(**{name: 100 * i + np.arange(30.0) for i, name in enumerate(names)}), first=3)
+    cells = stats.summary(
+        table(**{name: 100 * i + np.arange(30.0) for i, name in enumerate(names)}), first=3
+    )
     assert "".join(cells.algorithm) == names and cells.number.tolist() == list(range(3, 15))
     assert (
         cells.stat.iloc[0].startswith("4* ")
@@ -44,12 +40,19 @@ def test_equal_values_single_runs_and_a_lone_contender():
     for runs in (table(a=[1.0] * 5, b=[1.0] * 5), table(a=[1.0], b=[2.0])):
         assert stats.summary(runs).stat.tolist() == ["2*", "1*"]
         assert stats.paired(runs)[["p", "verdict"]].values.tolist() == [[1, "undecided"]]
-    assert stats.summary(table(a=[1.0, 2.0])).stat.tolist() == [""] and stats.paired(table(a=[1.0, 2.0])).empty
+    assert (
+        stats.summary(table(a=[1.0, 2.0])).stat.tolist() == [""]
+        and stats.paired(table(a=[1.0, 2.0])).empty
+    )
 
 
 def test_pairing_sees_what_dunn_cannot():
     base = 100.0 * np.arange(12)
-    runs = table(a=base, b=base + 1 + np.arange(12) / 10).sample(frac=1, random_state=1).sort_values("algorithm")
+    runs = (
+        table(a=base, b=base + 1 + np.arange(12) / 10)
+        .sample(frac=1, random_state=1)
+        .sort_values("algorithm")
+    )
     assert stats.summary(runs).stat.tolist() == ["2*", "1*"]
     row = stats.paired(runs).iloc[0]
     assert (row.verdict, row.wins, row.p) == ("a lower", 12, pytest.approx(2 / 2**12))
@@ -60,7 +63,9 @@ def test_pairing_sees_what_dunn_cannot():
 
 def test_paired_by_a_setting_keeps_the_others_apart():
     cells = itertools.product([500, 2000], [100, 1000], range(8))
-    runs = pd.DataFrame(cells, columns=["r", "tau", "run"]).assign(instance="x", algorithm="a", bound="b")
+    runs = pd.DataFrame(cells, columns=["r", "tau", "run"]).assign(
+        instance="x", algorithm="a", bound="b"
+    )
     runs = runs.assign(eta=runs.r, offline_error=runs.r * runs.tau * (1 + runs.run / 7))
     tests = stats.paired(runs, "r", [(2000, 500)])
     assert tests[["tau", "difference", "verdict"]].values.tolist() == [
@@ -72,24 +77,6 @@ def test_paired_by_a_setting_keeps_the_others_apart():
 
 def test_holm():
     assert stats.holm(np.array([0.04, 0.01, 0.03, 0.9])) == pytest.approx([0.09, 0.04, 0.09, 0.9])
-
-
-def test_names_stay_text(tmp_path):
-    names = ["=1+1", "<b>", "50%_a", r"$\bad{x}$", "@a", "_β"]
-    runs = table(**{name: [-1.0, 2.0] for name in names})
-    cells = stats.summary(runs)
-    tables.write(cells, tmp_path / "t.csv")
-    with open(tmp_path / "t.csv", encoding="utf-8-sig") as file:
-        assert [row["algorithm"] for row in csv.DictReader(file)] == ["'=1+1", "<b>", "50%_a", names[3], "'@a", "_β"]
-    for shown in (cells, tables.wide(cells)):
-        html, latex = tables.Shown(shown)._repr_html_(), tables.latex(shown)
-        assert "<b>" not in html and "&lt;b&gt;" in html
-        for escaped in (r"50\%\_a", r"\textless{}b\textgreater{}", r"\$\textbackslash{}bad\{x\}\$", r"\_$\beta$"):
-            assert escaped in latex
-    figure = plots.errors(runs)
-    figure.canvas.draw()  # mathtext would raise on \bad
-    assert len(figure.axes[0].get_yticklabels()) == len(names)
-    plt.close(figure)
 
 
 @pytest.mark.parametrize("use", [stats.summary, stats.paired, plots.errors])
@@ -124,8 +111,15 @@ def test_the_verdict_is_the_tests_and_not_the_means():
 @pytest.mark.parametrize("categorical", [[], ["algorithm", "bound"], ["instance", "r", "run"]])
 @pytest.mark.parametrize("rs", [(500, np.nan), (np.nan, 500, 2000), (500, 2000)])
 def test_no_setting_is_dropped(rs, categorical):
-    parts = [table(a=i + np.arange(8.0), b=i + 1.5 * np.arange(1, 9)).assign(r=r) for i, r in enumerate(rs)]
-    runs = pd.concat(parts).assign(eta=lambda runs: runs.r).astype(dict.fromkeys(categorical, "category"))
+    parts = [
+        table(a=i + np.arange(8.0), b=i + 1.5 * np.arange(1, 9)).assign(r=r)
+        for i, r in enumerate(rs)
+    ]
+    runs = (
+        pd.concat(parts)
+        .assign(eta=lambda runs: runs.r)
+        .astype(dict.fromkeys(categorical, "category"))
+    )
     cells = stats.summary(runs)
     assert cells["mean"].tolist() == [mean + i for i in range(len(rs)) for mean in (3.5, 6.75)]
     assert tables.wide(cells).r.tolist() == pytest.approx(rs, nan_ok=True)
@@ -135,32 +129,6 @@ def test_no_setting_is_dropped(rs, categorical):
 
 def test_a_setting_that_one_contender_lacks_does_not_part_it_from_the_others():
     runs = pd.concat([table(a=[1.0, 2.0]).assign(eta=500), table(b=[2.0, 4.0]).assign(bound=None)])
-    assert stats.summary(runs).stat.tolist() == ["2*", "1*"] and stats.paired(runs).difference.tolist() == [-1.5]
-
-
-@pytest.mark.parametrize(
-    ("errors", "text"),
-    [
-        ([0.001, 0.002], "0.00150 ± 0.00071"),
-        ([1e-12, 3e-12], "2.00e-12 ± 1.41e-12"),
-        ([5000.0, 5000.3], "5,000 ± 0.2"),
-        ([0.0, 0.0], "0.00 ± 0.00"),
-    ],
-)
-def test_small_numbers_keep_their_digits(errors, text):
-    assert tables.wide(stats.summary(table(a=errors))).iloc[0, 1] == text
-
-
-def test_a_csv_has_the_mark_that_excel_needs(tmp_path):
-    runs = table(a=[1.0, 2.0])
-    tables.write(tables.wide(stats.summary(runs)), tmp_path / "wide.csv")
-    assert (tmp_path / "wide.csv").read_bytes().startswith(codecs.BOM_UTF8)
-    assert pd.read_csv(tmp_path / "wide.csv").to_dict("list") == {"instance": ["x"], "(1) a exact": ["1.50 ± 0.71"]}
-    tables.write(runs, tmp_path / "runs.csv")
-    assert (tmp_path / "runs.csv").read_bytes().startswith(b"instance,")
-
-
-def test_settings_that_differ_never_look_alike():
-    settings = pd.DataFrame({"delta": [1000.25, 1000.4], "alpha": [0.012341, 0.012342], "mean": 0.123456})
-    for text in (tables.latex(settings), repr(tables.Shown(settings))):
-        assert all(number in text for number in ("1,000.25", "1,000.4", "0.012341", "0.012342", "0.1235"))
+    assert stats.summary(runs).stat.tolist() == ["2*", "1*"] and stats.paired(
+        runs
+    ).difference.tolist() == [-1.5]

@@ -1,64 +1,64 @@
-"""The (1+1)-EA: one packing, replaced by its offspring whenever that is no worse."""
+"""The (1+1)-EA: one packing, replaced by its child whenever that is no worse."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics import stretch
-from ..jit import helper, kernel
-from .search import Chance, Search, Task, note, random_start
-from .variation import commit, draw_flips, evaluate, new_pool
+from ..engine.compiling import helper
+from ..engine.mutation import Mutation, draw_flips, new_mutation
+from ..engine.packings import Pool, Sums, apply_flips, evaluate, new_pool, randomise, sums_of
+from ..engine.random_numbers import new_rng
+from ..engine.state import Outcome
+from ..problem.risk import KernelRisk, c_star, safety
+from ..problem.task import Task
+
+PARENT = 0  # its row in the pool
+
+
+class Options(NamedTuple):
+    skip_zero: bool = False  # mutation flips at least one item
 
 
 @helper
-def safety(slack: int, k: int, chernoff_delta: float) -> float:
-    """Orders infeasible packings as the tail formulas do, safest highest; without slack, the lighter wins."""
-    g = float(slack)
-    if g <= 0:
-        return g
-    return g * g / (3 * chernoff_delta * k + g if chernoff_delta else k)
+def no_worse(risk: KernelRisk, capacity: int, child: Sums, parent: Sums) -> bool:
+    """Whether a child may replace its parent: safety comes first, and then profit."""
+    child_is_feasible = c_star(risk, child.weight, child.spread) <= capacity
+    if c_star(risk, parent.weight, parent.spread) <= capacity:
+        return child_is_feasible & (child.profit >= parent.profit)
+    if child_is_feasible:
+        return True
+    child_safety = safety(risk, capacity - child.weight, child.spread)
+    parent_safety = safety(risk, capacity - parent.weight, parent.spread)
+    return (child_safety > parent_safety) | (
+        (child_safety == parent_safety) & (child.profit >= parent.profit)
+    )
 
 
-@helper
-def no_worse(task: Task, capacity: int, p: int, e: int, k: int, pool: np.ndarray, row: Any) -> bool:
-    """Whether an offspring (p, e, k) may replace the parent in `row`: feasibility first, then profit."""
-    parent_p, parent_e, parent_k = pool[row, 0], pool[row, 1], pool[row, 2]
-    feasible = e + task.margins[k] <= capacity
-    if parent_e + task.margins[parent_k] <= capacity:
-        return feasible & (p >= parent_p)
-    new = safety(capacity - e, k, task.chernoff_delta)
-    old = safety(capacity - parent_e, parent_k, task.chernoff_delta)
-    return feasible | (new > old) | ((new == old) & (p >= parent_p))
+class EA(NamedTuple):
+    risk: KernelRisk
+    rng: np.ndarray
+    mutation: Mutation
+    pool: Pool
+
+    def react(self, capacity: int) -> None:
+        """Nothing to do: each comparison is made at the capacity of the moment."""
+
+    def step(self, capacity: int) -> Outcome:
+        risk, rng, mutation, pool = self
+        flipped = draw_flips(rng, mutation)
+        child = evaluate(pool, PARENT, mutation)
+        if (flipped > 0) & no_worse(risk, capacity, child, sums_of(pool, PARENT)):
+            apply_flips(pool, PARENT, mutation, child)
+        return Outcome(best=PARENT, population=1, is_full=False)
+
+    def rows(self) -> np.ndarray:
+        return np.array([PARENT])
 
 
-@kernel
-def _advance(
-    task: Task, chance: Chance, pool: np.ndarray, t: int, stop: int, log: np.ndarray, used: int
-) -> tuple[int, int, int]:
-    rng, table, flips = chance
-    n, start = len(task.items) - 1, t
-    while t < stop:
-        capacity, end = stretch(task.schedule, t, stop)
-        while t < end:
-            count = draw_flips(rng, n, table, flips)
-            p, e, k = evaluate(task.items, pool, 0, flips, count)
-            if no_worse(task, capacity, p, e, k, pool, 0) & (flips[0] != n):
-                commit(pool, 0, flips, count, p, e, k)
-                used = note(log, used, t, pool, 0)
-            elif t == 0:
-                used = note(log, used, t, pool, 0)
-            t += 1
-    return t, used, t - start
-
-
-class EA(Search):
-    def __init__(self, task: Task, seed: int, skip_zero: bool = False) -> None:
-        super().__init__(task, seed, skip_zero)
-        self.pool = new_pool(1, self.n)
-        random_start(self.chance.rng, task.items, self.pool, 0)
-
-    def _advance(self, t: int, stop: int, log: np.ndarray, used: int) -> tuple[int, int, int]:
-        return _advance(self.task, self.chance, self.pool, t, stop, log, used)
-
-    def population(self) -> np.ndarray:
-        return self.pool[:, :3].copy()
+def start(task: Task, options: Options) -> EA:
+    """Begin with a uniformly random packing."""
+    rng = new_rng(task.seed)
+    pool = new_pool(task.items(), rows=1)
+    randomise(rng, pool, PARENT)
+    mutation = new_mutation(task.knapsack.n, options.skip_zero)
+    return EA(task.risk.for_kernels(), rng, mutation, pool)

@@ -1,60 +1,112 @@
-"""POSDC: the non-dominated packings within η of the capacity, feasible (S⁻) and not (S⁺).
+"""POSDC: the non-dominated packings whose C* is within η of the capacity C.
 
-Both sets share one archive: S⁻ is its first `split` members.
+The paper keeps two sets: S⁻, with C − η ≤ C* ≤ C, and S⁺, with C < C* ≤ C + η. Here they are the
+two sides of one archive, which is sorted by C*. Within a side, profit rises with C* too.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics import stretch
-from ..jit import kernel, pick
-from .archive import Archive, ArchiveSearch, count_up_to, insert, slide
+from ..engine.archive import (
+    FIRST_ROOM,
+    Archive,
+    count_up_to,
+    doubled_archive,
+    insert,
+    member_rows,
+    new_archive,
+    outcome,
+    slide_window,
+)
+from ..engine.compiling import pick, unsigned
+from ..engine.mutation import Mutation, draw_flips, new_mutation
+from ..engine.packings import (
+    Pool,
+    apply_flips,
+    copy_bits,
+    doubled_pool,
+    evaluate,
+    new_pool,
+    randomise,
+    sums_of,
+)
+from ..engine.random_numbers import below, new_rng
+from ..engine.state import Outcome
+from ..problem.risk import KernelRisk, c_star
+from ..problem.task import Task
 from .ea import no_worse
-from .search import Chance, Task, note
-from .variation import below, commit, draw_flips, evaluate
 
 
-@kernel
-def _advance(
-    task: Task, chance: Chance, archive: Archive, t: int, stop: int, log: np.ndarray, used: int
-) -> tuple[int, int, int]:
-    rng, table, flips = chance
-    members, pool, _, counts = archive
-    n, size, split, headcount = len(task.items) - 1, counts[0], counts[1], 0
-    while t < stop and size < len(members):
-        capacity, end = stretch(task.schedule, t, stop)
-        size, split = slide(archive, size, split, capacity, task.eta)
-        low, high, first = float(capacity - task.eta), float(capacity + task.eta), t
-        repairing = not low <= members[0]["c_star"] <= high
-        while t < end and size < len(members):
-            parent = members[np.uint64(below(rng, size))]["row"]
-            count = draw_flips(rng, n, table, flips)
-            p, e, k = evaluate(task.items, pool, parent, flips, count)
-            c_star = e + task.margins[np.uint64(k)]
-            inside, feasible = (low <= c_star) & (c_star <= high), c_star <= capacity
-            place = count_up_to(members, size, c_star)
-            first_of_side = place == pick(feasible, 0, split)
-            joins = inside & (first_of_side | (p > members[np.uint64(max(place - 1, 0))]["profit"]))
-            if repairing:
-                joins = inside or no_worse(task, capacity, p, e, k, pool, parent)
-            if joins:
-                if repairing:
-                    row, member = parent, members[0]
-                    member["c_star"], member["profit"] = c_star, p
-                    split, repairing = int(feasible), not inside
-                else:
-                    row, grown = insert(archive, size, place, split if feasible else size, parent, c_star, p)
-                    size, split = grown, split + (grown - size) * feasible
-                commit(pool, row, flips, count, p, e, k)
-            if joins | (t == first):
-                used = note(log, used, t, pool, members[max(split - 1, 0)]["row"])
-            headcount += size
-            t += 1
-    counts[0], counts[1] = size, split
-    return t, used, headcount
+class Options(NamedTuple):
+    skip_zero: bool = False  # mutation flips at least one item
+
+    @property
+    def window_setting(self) -> str:
+        return "eta"
 
 
-class POSDC(ArchiveSearch):
-    window = "eta"
+class POSDC(NamedTuple):
+    risk: KernelRisk
+    rng: np.ndarray
+    mutation: Mutation
+    pool: Pool
+    archive: Archive
+    eta: int
 
-    def _advance(self, t: int, stop: int, log: np.ndarray, used: int) -> tuple[int, int, int]:
-        return _advance(self.task, self.chance, self._roomy(), t, stop, log, used)
+    def react(self, capacity: int) -> None:
+        slide_window(self.archive, capacity, self.eta)
+
+    def step(self, capacity: int) -> Outcome:
+        risk, rng, mutation, pool, archive, eta = self
+        members, count = archive.members, archive.count
+
+        # Mutate a uniformly chosen member.
+        parent = members[unsigned(below(rng, count.members))]
+        parent_row = parent.row
+        draw_flips(rng, mutation)
+        child = evaluate(pool, parent_row, mutation)
+        child_c_star = c_star(risk, child.weight, child.spread)
+        is_feasible = child_c_star <= capacity
+        in_window = (capacity - eta <= child_c_star) & (child_c_star <= capacity + eta)
+
+        if not capacity - eta <= parent.c_star <= capacity + eta:
+            # The only member is outside the window: repair it by steps of the (1+1)-EA.
+            if in_window or no_worse(risk, capacity, child, sums_of(pool, parent_row)):
+                apply_flips(pool, parent_row, mutation, child)
+                parent.c_star = child_c_star
+                parent.profit = child.profit
+                count.feasible = is_feasible
+        else:
+            # Of the members that are as safe as the child, the last is the most profitable.
+            # So it alone can dominate the child, and only if they are on the same side.
+            place = count_up_to(archive, child_c_star)
+            first_of_side = place == pick(is_feasible, 0, count.feasible)
+            rival = members[unsigned(max(place - 1, 0))]
+            if in_window & (first_of_side | (child.profit > rival.profit)):
+                infeasible = count.members - count.feasible
+                end_of_side = count.feasible if is_feasible else count.members
+                row = insert(archive, place, end_of_side, child_c_star, child.profit)
+                if is_feasible:
+                    count.feasible = count.members - infeasible
+                copy_bits(pool, row, parent_row)
+                apply_flips(pool, row, mutation, child)
+        return outcome(archive)
+
+    def rows(self) -> np.ndarray:
+        return member_rows(self.archive)
+
+    def with_room(self) -> "POSDC":
+        return self._replace(pool=doubled_pool(self.pool), archive=doubled_archive(self.archive))
+
+
+def start(task: Task, options: Options) -> POSDC:
+    """Begin with one uniformly random packing."""
+    rng = new_rng(task.seed)
+    pool = new_pool(task.items(), FIRST_ROOM)
+    randomise(rng, pool, row=0)
+    first = pool.sums[0]
+    first_c_star = float(task.risk.c_star(first.weight, first.spread))
+    archive = new_archive(first_c_star, first.profit, task.first_capacity)
+    mutation = new_mutation(task.knapsack.n, options.skip_zero)
+    return POSDC(task.risk.for_kernels(), rng, mutation, pool, archive, task.eta)

@@ -1,114 +1,183 @@
-"""The tracker: the whole (C*, P) front, improved near the capacity with items borrowed from neighbours.
+"""The tracker: the whole (C*, P) front, improved near the capacity with neighbours' items.
 
-It plays by POSDC's rules: one evaluation per iteration, a random start, and no sight of future capacities,
-of the optimum, or of single items' profits and weights.
+This is ours, not the paper's; chapter 8 explains its five ideas. It plays by POSDC's rules: one
+evaluation per iteration, a random start, and no sight of future capacities, of the optimum, or of
+single items' profits and weights.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics import stretch
-from ..jit import count_bits, helper, kernel, pick
-from .archive import Archive, ArchiveSearch, count_up_to, insert, slide
-from .search import Chance, Task, note
-from .variation import BITS, below, commit, draw_flips, evaluate
+from ..engine.archive import (
+    Archive,
+    count_up_to,
+    doubled_archive,
+    insert,
+    member_rows,
+    outcome,
+    slide_window,
+)
+from ..engine.compiling import count_bits, helper, pick, unsigned
+from ..engine.mutation import Mutation, draw_flips
+from ..engine.packings import (
+    WORD,
+    Pool,
+    apply_flips,
+    copy_bits,
+    doubled_pool,
+    evaluate,
+)
+from ..engine.random_numbers import below
+from ..engine.state import Outcome
+from ..problem.risk import KernelRisk, c_star
+from ..problem.task import Task
+from . import posdc
 
-PARENT_REACH, MATE_REACH = (0, 6), (2, 8)  # ranges of j in "within 2ʲ places"
-BORROW = 3  # in quarters
+PARENT_REACH = (0, 6)  # a parent is within 2ʲ places of the capacity, with j uniform in this range
+MATE_REACH = (2, 8)  # and its mate within 2ʲ places of it
+BORROWING_QUARTERS = 3  # a move borrows three times in four
+PACKED, UNPACKED, EITHER = range(3)  # the items that a flip may choose from
+ALL_BITS = -1
 
 
-class Ideas(NamedTuple):
-    """Each can be switched off, to see what it contributes."""
+class Options(NamedTuple):
+    """The five ideas. Each can be switched off, to see what it contributes."""
 
-    keep_front: bool = True  # else drop, on a change, what is outside POSDC's window
-    near_parent: bool = True  # else any member
+    keep_front: bool = True  # else drop, at a change, what is outside POSDC's window
+    near_parent: bool = True  # else any member may be the parent
     skip_zero: bool = True  # else a mutation may flip nothing
-    balance: bool = True  # one flip adds or drops with equal chance, two swap; else sides are ignored
-    borrow: bool = True  # else never restrict the flips to where a neighbour differs
+    balance: bool = True  # one flip adds or drops with equal chance, and two flips swap
+    borrow: bool = True  # flip only items on which the parent and a neighbour differ
+
+    @property
+    def window_setting(self) -> str | None:
+        return None if self.keep_front else "eta"
+
+
+class Move(NamedTuple):
+    parent: int  # its row
+    mate: int  # its row
+    borrows: bool
 
 
 @helper
-def _near(rng: np.ndarray, place: int, size: int, reach: tuple[int, int]) -> int:
-    places = 1 << (reach[0] + below(rng, reach[1] - reach[0] + 1))
-    low = max(0, place - places)
-    return low + below(rng, min(size, place + places) - low)
+def _near(rng: np.ndarray, place: int, size: int, lowest: int, highest: int) -> int:
+    """A place within 2ʲ of the given one, with j uniform from `lowest` to `highest`."""
+    reach = 1 << (lowest + below(rng, highest - lowest + 1))
+    first = max(0, place - reach)
+    end = min(size, place + reach)
+    return first + below(rng, end - first)
 
 
 @helper
-def _candidates(pool: np.ndarray, word: int, parent: Any, mate: Any, everywhere: int, side: int, n: int) -> int:
-    """A word of the items that may flip. `side` is 0 for those in the parent, 1 for the rest, 2 for both."""
-    own = pool[parent, word]
-    real = pick(word == pool.shape[1] - 1, (1 << (n & 63)) - 1, -1)
-    return ((own ^ pool[mate, word]) | everywhere) & pick(side == 2, -1, own ^ -side) & real
+def _candidates(pool: Pool, move: Move, side: int, word: int) -> int:
+    """One word of bits for the items that may flip."""
+    packed = pool.bits[move.parent, word]
+    movable = pick(move.borrows, packed ^ pool.bits[move.mate, word], ALL_BITS)
+    on_side = pick(side == EITHER, ALL_BITS, pick(side == PACKED, packed, ~packed))
+    n = len(pool.items) - 1
+    real = pick(word == n // WORD, (1 << n % WORD) - 1, ALL_BITS)  # the last word is not full
+    return movable & on_side & real
 
 
 @helper
-def _choose(rng: np.ndarray, pool: np.ndarray, parent: Any, mate: Any, everywhere: int, side: int, n: int) -> int:
-    """A uniformly chosen candidate, or the blank if there is none."""
-    total = 0
-    for word in range(BITS, pool.shape[1]):
-        total += count_bits(_candidates(pool, word, parent, mate, everywhere, side, n))
-    skip, bits, item = below(rng, total), 0, 0
-    for word in range(BITS, pool.shape[1]):
-        found = _candidates(pool, word, parent, mate, everywhere, side, n)
-        here = (bits == 0) & (skip < count_bits(found))
-        bits, item = pick(here, found, bits), pick(here, 64 * (word - BITS), item)
-        skip -= pick(bits == 0, count_bits(found), 0)
+def _find_bit(bits: int, skip: int) -> int:
+    """The position of the set bit that has `skip` others below it, by halving the word."""
+    position = 0
     for level in range(6):
         half = 32 >> level
-        lower = count_bits(bits & ((1 << half) - 1))
-        step = pick(skip >= lower, half, 0)
-        bits, item, skip = bits >> step, item + step, pick(skip >= lower, skip - lower, skip)
-    return pick(total > 0, item, n)
+        in_lower_half = count_bits(bits & ((1 << half) - 1))
+        is_higher = skip >= in_lower_half
+        shift = pick(is_higher, half, 0)
+        bits >>= shift
+        position += shift
+        skip -= pick(is_higher, in_lower_half, 0)
+    return position
 
 
-@kernel
-def _advance(
-    task: Task, chance: Chance, archive: Archive, ideas: Ideas, t: int, stop: int, log: np.ndarray, used: int
-) -> tuple[int, int, int]:
-    rng, table, flips = chance
-    members, pool, _, counts = archive
-    n, size, split, headcount = len(task.items) - 1, counts[0], counts[1], 0
-    while t < stop and size < len(members):
-        capacity, end = stretch(task.schedule, t, stop)
-        if not ideas.keep_front and capacity != stretch(task.schedule, t - 1, stop)[0]:
-            size, split = slide(archive, size, split, capacity, task.eta)
-        split, first = count_up_to(members, size, float(capacity)), t
-        while t < end and size < len(members):
-            at = _near(rng, split, size, PARENT_REACH) if ideas.near_parent else below(rng, size)
-            parent = members[np.uint64(at)]["row"]
-            mate = members[np.uint64(_near(rng, at, size, MATE_REACH))]["row"]
-            everywhere = pick((below(rng, 4) < BORROW) & ideas.borrow & (mate != parent), 0, -1)
-            count = draw_flips(rng, n, table, flips)
-            if (flips[0] != n) & (flips[2] == n):
-                side = below(rng, 2)
-                one = _choose(rng, pool, parent, mate, everywhere, side if ideas.balance else 2, n)
-                two = n
-                if flips[1] != n:
-                    two = _choose(rng, pool, parent, mate, everywhere, 1 - side if ideas.balance else 2, n)
-                if (one != n) | (two != n):
-                    flips[0], flips[1] = one, pick(two == one, n, two)
-            p, e, k = evaluate(task.items, pool, parent, flips, count)
-            c_star = e + task.margins[np.uint64(k)]
-            place = count_up_to(members, size, c_star)
-            joins = place == 0 or p > members[np.uint64(place - 1)]["profit"]
-            if joins:
-                row, size = insert(archive, size, place, size, parent, c_star, p)
-                commit(pool, row, flips, count, p, e, k)
-                split = count_up_to(members, size, float(capacity))
-            if joins | (t == first):
-                used = note(log, used, t, pool, members[max(split - 1, 0)]["row"])
-            headcount += size
-            t += 1
-    counts[0], counts[1] = size, split
-    return t, used, headcount
+@helper
+def _choose(rng: np.ndarray, pool: Pool, move: Move, side: int) -> int:
+    """A uniformly chosen candidate, or the blank if there is none."""
+    words = pool.bits.shape[1]
+    total = 0
+    for word in range(words):
+        total += count_bits(_candidates(pool, move, side, word))
+    chosen = below(rng, total)
+
+    # Its word is the last that has at most `chosen` candidates before it.
+    home = before_home = before = 0
+    for word in range(words):
+        home = pick(before <= chosen, word, home)
+        before_home = pick(before <= chosen, before, before_home)
+        before += count_bits(_candidates(pool, move, side, word))
+    position = _find_bit(_candidates(pool, move, side, home), chosen - before_home)
+    blank = len(pool.items) - 1
+    return pick(total > 0, WORD * home + position, blank)
 
 
-class Tracker(ArchiveSearch):
-    def __init__(self, task: Task, seed: int, **ideas: bool) -> None:
-        self.ideas = Ideas(**ideas)
-        super().__init__(task, seed, self.ideas.skip_zero)
+class Tracker(NamedTuple):
+    risk: KernelRisk
+    rng: np.ndarray
+    mutation: Mutation
+    pool: Pool
+    archive: Archive
+    eta: int
+    options: Options
 
-    def _advance(self, t: int, stop: int, log: np.ndarray, used: int) -> tuple[int, int, int]:
-        return _advance(self.task, self.chance, self._roomy(), self.ideas, t, stop, log, used)
+    def react(self, capacity: int) -> None:
+        if self.options.keep_front:
+            self.archive.count.feasible = count_up_to(self.archive, float(capacity))
+        else:
+            slide_window(self.archive, capacity, self.eta)
+
+    def step(self, capacity: int) -> Outcome:
+        risk, rng, mutation, pool, archive, eta, options = self
+        members, count = archive.members, archive.count
+        flips, blank = mutation.flips, mutation.n
+
+        # Choose a parent near the capacity, and a mate near the parent.
+        if options.near_parent:
+            place = _near(rng, count.feasible, count.members, *PARENT_REACH)
+        else:
+            place = below(rng, count.members)
+        parent = members[unsigned(place)].row
+        mate = members[unsigned(_near(rng, place, count.members, *MATE_REACH))].row
+        borrows = (below(rng, 4) < BORROWING_QUARTERS) & options.borrow & (mate != parent)
+        move = Move(parent, mate, borrows)
+
+        # A mutation of one or two flips has them chosen afresh, if there are candidates.
+        flipped = draw_flips(rng, mutation)
+        if (flipped == 1) | (flipped == 2):
+            side = below(rng, 2)  # PACKED or UNPACKED
+            first = second = blank
+            for _ in range(flipped):
+                second = first
+                first = _choose(rng, pool, move, side if options.balance else EITHER)
+                side = 1 - side
+            if (first != blank) | (second != blank):
+                flips[0] = first
+                flips[1] = pick(second == first, blank, second)
+
+        # The child joins unless the last member that is as safe is also as profitable.
+        child = evaluate(pool, parent, mutation)
+        child_c_star = c_star(risk, child.weight, child.spread)
+        place = count_up_to(archive, child_c_star)
+        if place == 0 or child.profit > members[unsigned(place - 1)].profit:
+            row = insert(archive, place, count.members, child_c_star, child.profit)
+            copy_bits(pool, row, parent)
+            apply_flips(pool, row, mutation, child)
+            count.feasible = count_up_to(archive, float(capacity))
+        return outcome(archive)
+
+    def rows(self) -> np.ndarray:
+        return member_rows(self.archive)
+
+    def with_room(self) -> "Tracker":
+        return self._replace(pool=doubled_pool(self.pool), archive=doubled_archive(self.archive))
+
+
+def start(task: Task, options: Options) -> Tracker:
+    """Begin as POSDC does."""
+    shared = posdc.start(task, posdc.Options(options.skip_zero))
+    return Tracker(**shared._asdict(), options=options)

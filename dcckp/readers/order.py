@@ -1,4 +1,4 @@
-"""Which number in a row is the profit, and which the weight: what the user says, and what the numbers suggest."""
+"""Which number in a row is the profit: what the user says, and what the numbers suggest."""
 
 import re
 from collections.abc import Sequence
@@ -9,8 +9,16 @@ from .. import values
 from .parsed import Parsed
 
 HOW_TO_SAY = 'columns="weight profit" or --columns "weight profit"'
-_SYNONYMS = {"value": "profit", "values": "profit", "profits": "profit", "weights": "weight", "index": "id"}
-_WEIGHT_FIRST = re.compile(r"(^|[:#])\W*((id|index)\W+)?weights?\W+(profit|value)s?\W*$", re.IGNORECASE)
+_SYNONYMS = {
+    "value": "profit",
+    "values": "profit",
+    "profits": "profit",
+    "weights": "weight",
+    "index": "id",
+}
+_WEIGHT_FIRST = re.compile(
+    r"(^|[:#])\W*((id|index)\W+)?weights?\W+(profit|value)s?\W*$", re.IGNORECASE
+)
 
 
 def as_columns(given: str | Sequence[str] | None) -> list[str]:
@@ -22,7 +30,10 @@ def as_columns(given: str | Sequence[str] | None) -> list[str]:
         names = [_SYNONYMS.get(word.casefold(), word.casefold()) for word in words]
         if {"profit", "weight"} <= set(names) and len(set(names)) == len(names):
             return names
-    allowed = '"weight profit", "profit weight", or a different name for each field of a row, as in "id weight profit"'
+    allowed = (
+        '"weight profit", "profit weight", or a different name for each field of a row, '
+        'as in "id weight profit"'
+    )
     raise values.refuse("columns", given, allowed)
 
 
@@ -33,18 +44,21 @@ def weight_first(fields: Sequence[str]) -> bool:
 def doubt(parsed: Parsed, comments: Sequence[str]) -> str | None:
     """Why the other order looks more likely than the one assumed, if it does.
 
-    The numbers are held against the file's own capacity: a benchmark has a choice to make, and few items
-    that do not fit alone.
+    The numbers are held against the file's own capacity: a benchmark has a choice to make, and few
+    items that do not fit alone.
     """
     if any(map(_WEIGHT_FIRST.search, comments)):
         return "a comment names the weight first"
-    weights, others, capacity = np.array(parsed.weights), np.array(parsed.profits), parsed.capacity
+    capacity = parsed.capacity
     if not capacity:  # a placeholder
         return None
-    too_heavy, too_heavy_swapped = (weights > capacity).sum(), (others > capacity).sum()
+    weights = np.array(parsed.weights)
+    swapped = np.array(parsed.profits)  # the weights, in the other order
+    too_heavy = (weights > capacity).sum()
+    too_heavy_swapped = (swapped > capacity).sum()
     if too_heavy == len(weights) > too_heavy_swapped:
         return "no item fits"
-    if too_heavy_swapped or others.sum() <= capacity:
+    if too_heavy_swapped or swapped.sum() <= capacity:
         return None
     if too_heavy > len(weights) / 4:
         return f"{too_heavy:,} of the {len(weights):,} items do not fit even alone"

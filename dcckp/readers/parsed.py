@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 class Parsed:
     """One instance in a file, and how it was understood.
 
-    `order_assumed` is true where nothing in the file, and nobody, said that profit comes before weight.
+    `order_assumed` is true where neither the file nor the user said that profit comes first.
     """
 
     name: str = ""

@@ -1,4 +1,4 @@
-"""A table as a spreadsheet saves it: find its header, split its rows, and settle its decimal mark."""
+"""A table as a spreadsheet saves it: its header, its rows, and its decimal mark."""
 
 import csv
 import itertools
@@ -6,14 +6,19 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .text import Source
+from .text import Line, Source
 
 Columns = dict[str, list[str]]
 _ASCII = str.maketrans("\xa0\u202f\u2009−", "   -")
-_STYLES = {  # numbers with each decimal mark, and with or without separators of thousands
-    point: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)(\{point}\d*)?([eE][-+]?\d+)?", re.ASCII)
-    for point, group in (".,", ",.")
-}
+
+
+def _style(point: str, group: str) -> re.Pattern[str]:
+    """Numbers with this decimal mark, with or without separators of thousands."""
+    whole = rf"\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+"
+    return re.compile(rf"[-+]?({whole})(\{point}\d*)?([eE][-+]?\d+)?", re.ASCII)
+
+
+_STYLES = {".": _style(".", group=","), ",": _style(",", group=".")}
 
 
 class Header(NamedTuple):
@@ -24,17 +29,23 @@ class Header(NamedTuple):
 
 def label(heading: str) -> str:
     """A heading without its case, its plural or a unit in brackets."""
-    return re.split(r"[(\[]", heading.casefold())[0].strip(" .:#").replace("ities", "ity").removesuffix("s")
+    without_unit = re.split(r"[(\[]", heading.casefold())[0].strip(" .:#")
+    return without_unit.replace("ities", "ity").removesuffix("s")
+
+
+def _split(text: str, delimiter: str) -> list[str]:
+    [cells] = csv.reader([text[: 10**5]], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in cells]
 
 
 def find_header(source: Source, known: dict[str, str], needed: set[str]) -> Header | None:
-    """The first of the top 100 rows that has the needed columns. `known` maps labels to columns."""
+    """The first of the top 100 rows with the needed columns. `known` maps labels to columns."""
     filled = ((line, text) for line, text in enumerate(source.stream(), 1) if text.strip())
     for line, text in itertools.islice(filled, 100):
-        splits = [(d, next(csv.reader([text[: 10**5]], delimiter=d, skipinitialspace=True))) for d in ";,\t|"]
-        for delimiter, cells in sorted(splits, key=lambda split: -len(split[1])):
-            if needed <= {known.get(label(cell.strip())) for cell in cells}:
-                return Header(line, delimiter, [cell.strip() for cell in cells])
+        readings = [Header(line, delimiter, _split(text, delimiter)) for delimiter in ";,\t|"]
+        for header in sorted(readings, key=lambda reading: -len(reading.cells)):
+            if needed <= {known.get(label(cell)) for cell in header.cells}:
+                return header
     return None
 
 
@@ -42,61 +53,105 @@ def locate(source: Source, header: Header, known: dict[str, str]) -> dict[str, i
     """The place of each known column."""
     places: dict[str, int] = {}
     for place, heading in enumerate(header.cells):
-        if (name := known.get(label(heading))) and places.setdefault(name, place) != place:
+        name = known.get(label(heading))
+        if name in places:
             first = header.cells[places[name]]
-            raise source.error(header.line, f"both {first!r} and {heading!r} give the {name}: keep one")
+            cause = f"both {first!r} and {heading!r} give the {name}: keep one"
+            raise source.error(header.line, cause)
+        if name:
+            places[name] = place
     return places
 
 
-def rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """The rows under the header that hold anything, as wide as it, with the line on which each begins."""
-    delimiter, width = header.delimiter, len(header.cells)
-    named = max(place for place, heading in enumerate(header.cells) if heading) + 1
+def _filled_rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
     lines = itertools.islice(source.stream(), header.line, None)
-    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), header.line + 1
-    longer: dict[bool, int] = {}  # the first row with more fields than the header, and the first without
+    reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
+    line = header.line + 1
     try:
         for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
-                longer.setdefault(len(cells) > width, line)
-                if any(cells[named:]) or (len(longer) == 2 and delimiter == ","):
-                    cause = f"has more fields than the header's {named}: is a {delimiter!r} left unquoted?"
-                    raise source.error(line if any(cells[named:]) else longer[True], cause)
-                if any("\n" in cell and cell.count(delimiter) >= named - 1 for cell in cells):
-                    raise source.error(line, "a quoted field swallows the rows below it: close its quotation mark")
-                yield line, cells + [""] * (width - len(cells))
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                yield line, cells
             line = header.line + reader.line_num + 1
     except csv.Error as error:
-        raise source.error(line, f"a quotation mark is not closed, or a field is too long ({error})") from None
-    if not longer:
+        cause = f"a quotation mark is not closed, or a field is too long ({error})"
+        raise source.error(line, cause) from None
+
+
+def rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
+    """The rows under the header that hold anything, as wide as it, each with its first line."""
+    delimiter = header.delimiter
+    width = len(header.cells)
+    named = max(place for place, heading in enumerate(header.cells) if heading) + 1
+    too_many = f"has more fields than the header's {named}: is a {delimiter!r} left unquoted?"
+    first_long = first_usual = None  # the lines of such rows
+    for line, cells in _filled_rows(source, header):
+        if any(cells[named:]):
+            raise source.error(line, too_many)
+        if len(cells) > width:
+            first_long = first_long or line
+        else:
+            first_usual = first_usual or line
+        if first_long and first_usual and delimiter == ",":  # a decimal comma has shifted a row
+            raise source.error(first_long, too_many)
+        if any("\n" in cell and cell.count(delimiter) >= named - 1 for cell in cells):
+            cause = "a quoted field swallows the rows below it: close its quotation mark"
+            raise source.error(line, cause)
+        yield line, cells + [""] * (width - len(cells))
+    if not (first_long or first_usual):
         raise source.error(header.line, "there are no rows under the header")
 
 
-def numbers(source: Source, lines: list[int], columns: Columns, trust_points: bool) -> dict[str, list[float]]:
-    """Read the columns with one decimal mark, which a cell that can only be read one way settles.
+def _bare(cell: str) -> str:
+    """A number without its currency, and with plain spaces and minus."""
+    if cell.isdecimal():
+        return cell
+    return (cell if cell.isascii() else cell.translate(_ASCII)).strip("$€£ ")
+
+
+def _decimal_mark(source: Source, lines: list[int], columns: Columns, trust_points: bool) -> str:
+    """A cell that can be read only one way settles the mark for all."""
+    proofs: dict[str, Line] = {}  # for each mark, the first cell that needs it
+    doubts: dict[str, Line] = {}  # and the first in which it may as well separate thousands
+    for name, cells in columns.items():
+        for line, cell in zip(lines, cells):
+            if cell.isdecimal():
+                continue
+            fitting = [point for point, style in _STYLES.items() if style.fullmatch(cell)]
+            if not fitting:
+                raise source.error(line, f"the {name} {cell[:40]!r} is not a number")
+            if len(fitting) == 1:
+                proofs.setdefault(fitting[0], Line(line, cell))
+            elif mark := re.search("[.,]", cell):
+                doubts.setdefault(mark[0], Line(line, cell))
+
+    if len(proofs) == 2:
+        first, second = sorted(proofs.values())
+        both = f"{second.text} and {first.text} on line {first.number}"
+        raise source.error(second.number, f"{both} have different decimal marks: use one")
+    if proofs:
+        return next(iter(proofs))
+    doubt = doubts.get(",") or (None if trust_points else doubts.get("."))
+    if doubt:
+        whole = re.sub("[.,]", "", doubt.text)
+        decimal = doubt.text.replace(",", ".")
+        cause = f"{doubt.text} could mean {whole} or {decimal}: write {whole} or {doubt.text}0"
+        raise source.error(doubt.number, cause)
+    return "."
+
+
+def numbers(
+    source: Source, lines: list[int], columns: Columns, trust_points: bool
+) -> dict[str, list[float]]:
+    """Read the columns, all with one decimal mark.
 
     With `trust_points`, 1.234 is a decimal unless another cell says otherwise.
     """
-    proofs: dict[str, tuple[int, str]] = {}
-    doubts: dict[str, tuple[int, str]] = {}
-    for name, cells in columns.items():
-        for i, cell in enumerate(cells):
-            if not cell.isdecimal():
-                cells[i] = cell = (cell if cell.isascii() else cell.translate(_ASCII)).strip("$€£ ")
-                fits = [point for point, style in _STYLES.items() if style.fullmatch(cell)]
-                if len(fits) == 1:
-                    proofs.setdefault(fits[0], (lines[i], cell))
-                elif fits and (mark := re.search("[.,]", cell)):
-                    doubts.setdefault(mark[0], (lines[i], cell))
-                elif not fits:
-                    raise source.error(lines[i], f"the {name} {cell[:40]!r} is not a number")
-    if len(proofs) == 2:
-        (first, one), (second, other) = sorted(proofs.values())
-        raise source.error(second, f"{other} and {one} on line {first} have different decimal marks: use one")
-    if not proofs and (doubt := doubts.get(",") or (None if trust_points else doubts.get("."))):
-        whole, decimal = re.sub("[.,]", "", doubt[1]), doubt[1].replace(",", ".")
-        raise source.error(doubt[0], f"{doubt[1]} could mean {whole} or {decimal}: write {whole} or {doubt[1]}0")
-    plain = str.maketrans(",", ".", ". '’") if "," in proofs else str.maketrans("", "", ", '’")
+    columns = {name: [_bare(cell) for cell in cells] for name, cells in columns.items()}
+    if _decimal_mark(source, lines, columns, trust_points) == ",":
+        plain = str.maketrans(",", ".", ". '’")
+    else:
+        plain = str.maketrans("", "", ", '’")
     return {
         name: [source.number(line, name, cell.translate(plain)) for line, cell in zip(lines, cells)]
         for name, cells in columns.items()

@@ -7,49 +7,73 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from ..knapsack import MAX_VALUE
+from ..problem.knapsack import MAX_VALUE
 
-MAX_ITEMS, MAX_BYTES = 2 * 10**6, 256 * 2**20
+MAX_ITEMS = 2 * 10**6
+MAX_BYTES = 256 * 2**20
 PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8-sig": (codecs.BOM_UTF8,),
 }
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # how zip, old Excel and gzip begin
+
+
+class Line(NamedTuple):
+    """Some text, and where it stands."""
+
+    number: int
+    text: str
 
 
 class ReadError(ValueError):
     """A file that is broken or ambiguous. The message has the file, the line and the cause."""
 
 
+def _encodings(raw: bytes) -> list[str]:
+    """Those to try, in order."""
+    for name, marks in _MARKS.items():
+        if raw.startswith(marks):
+            return [name]
+    head = raw[:400]
+    if head.count(0) > len(head) // 3:  # UTF-16 without its mark
+        zeros_come_second = head[1::2].count(0) > head[::2].count(0)
+        return ["utf-16-le" if zeros_come_second else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
 class Source:
     """A decoded file, which knows how to blame one of its lines."""
 
-    def __init__(self, path: Any) -> None:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = path
+        text = self._decode(self._bytes())
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        self.text = text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark; DOS's end of file
+        if "\0" in self.text:
+            line = self.text.count("\n", 0, self.text.index("\0")) + 1
+            raise self.error(line, "has a NUL byte: this is not a text file")
+        if self.text.count("\n") - self.text.count("\n\n") > MAX_ITEMS + 1000:
+            raise self.error(None, f"has too many lines: the limit is {MAX_ITEMS:,} items")
+
+    def _bytes(self) -> bytes:
         try:
-            with Path(path).expanduser().open("rb") as file:
+            with Path(self.path).expanduser().open("rb") as file:
                 size = os.fstat(file.fileno()).st_size  # 0 for a pipe
                 raw = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
         except (OSError, TypeError) as error:
             raise self.error(None, f"cannot be read: {getattr(error, 'strerror', error)}") from None
         if max(size, len(raw)) > MAX_BYTES:
             raise self.error(None, f"is larger than the limit of {MAX_BYTES >> 20} MB")
-        if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        if raw.startswith(_ARCHIVES):
             raise self.error(None, "is a workbook or an archive: save or unpack it as CSV")
-        self.text = self._decode(raw).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-        if (nul := self.text.find("\0")) >= 0:
-            raise self.error(self.text.count("\n", 0, nul) + 1, "has a NUL byte: this is not a text file")
-        if self.text.count("\n") - self.text.count("\n\n") > MAX_ITEMS + 1000:
-            raise self.error(None, f"has too many lines: the limit is {MAX_ITEMS:,} items")
+        return raw
 
     def _decode(self, raw: bytes) -> str:
-        encodings = [name for name, marks in _MARKS.items() if raw.startswith(marks)][:1]
-        if not encodings and raw[:400].count(0) > len(raw[:400]) // 3:  # UTF-16 without its mark
-            encodings = ["utf-16-le" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "utf-16-be"]
-        for encoding in encodings or ["utf-8", "cp1252"]:
+        for encoding in _encodings(raw):
             try:
                 return raw.decode(encoding)
             except UnicodeDecodeError as error:
@@ -60,28 +84,33 @@ class Source:
         """The lines with their ends, one at a time."""
         return io.TextIOWrapper(io.BytesIO(self.text.encode()), "utf-8", newline="\n")
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Iterator[Line]:
         """The lines that hold anything, with their numbers."""
         for number, line in enumerate(self.stream(), 1):
-            if (line := line.strip()) and not line.startswith("#"):
-                yield number, line
+            text = line.strip()
+            if text and not text.startswith("#"):
+                yield Line(number, text)
 
     def error(self, line: int | None, cause: str) -> ReadError:
-        return ReadError(f"{self.path}{'' if line is None else f', line {line}'}: {cause}")
+        place = self.path if line is None else f"{self.path}, line {line}"
+        return ReadError(f"{place}: {cause}")
 
     def number(self, line: int, what: str, text: str) -> float:
         """A plain number, held exactly: as the float that prints as the same decimal."""
         if len(text) < 16 and text.isascii() and text.replace(".", "", 1).isdecimal():
             return float(text)
+        if not text:
+            raise self.error(line, f"the {what} is missing")
         if not PLAIN.fullmatch(text):
-            raise self.error(
-                line, f"the {what} is missing" if not text else f"the {what} {text[:40]!r} is not a number"
-            )
+            raise self.error(line, f"the {what} {text[:40]!r} is not a number")
         exact = Decimal(text)
-        if not 0 <= exact <= MAX_VALUE:
-            raise self.error(line, f"the {what} {text[:40]} is {'negative' if exact < 0 else 'above 1e15'}")
+        subject = f"the {what} {text[:40]}"
+        if exact < 0:
+            raise self.error(line, f"{subject} is negative")
+        if exact > MAX_VALUE:
+            raise self.error(line, f"{subject} is above 1e15")
         if Decimal(repr(float(exact))) != exact:
-            raise self.error(line, f"the {what} {text[:40]} cannot be held exactly: round it to 15 digits")
+            raise self.error(line, f"{subject} cannot be held exactly: round it to 15 digits")
         return abs(float(exact))
 
     def count(self, line: int, text: str) -> int:

@@ -2,22 +2,26 @@
 
 import math
 import re
-import warnings
 
 import numpy as np
 
+from .. import messages
 from .text import Source
 
 _SUM = r"((sub-?)?totals?|sum|summe|gesamt|totale|totaal)"
 _SUMMARY = re.compile(
-    rf"({_SUM}( (weight|value|profit|of .*))?|.* (sub-?)?total|subtotal .*|average|capacity)\s*([:(=].*)?",
+    rf"({_SUM}( (weight|value|profit|of .*))?|.* (sub-?)?total|subtotal .*|average|capacity)"
+    r"\s*([:(=].*)?",
     re.IGNORECASE,
 )
-_OVERALL = re.compile(rf"{_SUM}\b.*|(mean|avg|median|all|overall)\W*", re.IGNORECASE)  # an item may be called so
+# An item may be called so, but hardly a capacity.
+_OVERALL = re.compile(rf"{_SUM}\b.*|(mean|avg|median|all|overall)\W*", re.IGNORECASE)
 
 
 def _refusal(source: Source, line: int, label: str) -> ValueError:
-    return source.error(line, f"the row {label!r} looks like a sum of the others: delete or rename it")
+    return source.error(
+        line, f"the row {label!r} looks like a sum of the others: delete or rename it"
+    )
 
 
 def check_label(source: Source, line: int, label: str) -> None:
@@ -26,8 +30,10 @@ def check_label(source: Source, line: int, label: str) -> None:
         raise _refusal(source, line, label)
 
 
-def _check_subtotals(source: Source, lines: list[int], labels: list[str], numbers: list[float]) -> None:
-    """Only the numbers can tell "Total food", which sums some rows above it, from "Total station"."""
+def _check_subtotals(
+    source: Source, lines: list[int], labels: list[str], numbers: list[float]
+) -> None:
+    """Only the numbers can tell "Total food", which sums some rows above, from "Total station"."""
     running = np.append(0, np.cumsum(numbers))
     for i, label in enumerate(labels):
         if re.match(rf"{_SUM}\b", label, re.IGNORECASE):
@@ -40,17 +46,24 @@ def _ends_with_sum(column: list[float], tolerance: float = 1e-9) -> bool:
     return column[-1] > 0 and math.isclose(sum(column[:-1]), column[-1], rel_tol=tolerance)
 
 
-def check_items(source: Source, lines: list[int], names: list[str], weights: list[float], profits: list[float]) -> None:
+def check_items(
+    source: Source, lines: list[int], names: list[str], weights: list[float], profits: list[float]
+) -> None:
     """Refuse a row of items that only its numbers give away as a total."""
     _check_subtotals(source, lines, names, weights)
     unnamed = bool(names and names[0] and not names[-1])
-    fewest, tolerance = (3, 0.02) if unnamed else (4, 1e-9)  # among three named rows it may be chance
-    if len(lines) >= fewest and _ends_with_sum(weights, tolerance) and _ends_with_sum(profits, tolerance):
-        raise source.error(lines[-1], "this row is the total of the others: delete it, or move it up if it is an item")
+    fewest = 3 if unnamed else 4  # among three named rows it may be chance
+    tolerance = 0.02 if unnamed else 1e-9
+    is_sum = _ends_with_sum(weights, tolerance) and _ends_with_sum(profits, tolerance)
+    if len(lines) >= fewest and is_sum:
+        cause = "this row is the total of the others: delete it, or move it up if it is an item"
+        raise source.error(lines[-1], cause)
 
 
-def check_capacities(source: Source, lines: list[int], labels: list[str], series: list[float]) -> None:
-    """Refuse a total among capacities. A row's label is the first of its other cells that holds anything."""
+def check_capacities(
+    source: Source, lines: list[int], labels: list[str], series: list[float]
+) -> None:
+    """Refuse a total among capacities. A row's label is its first other cell that is not empty."""
     called_so = [bool(_SUMMARY.fullmatch(label) or _OVERALL.fullmatch(label)) for label in labels]
     if any(called_so) and not all(called_so):  # "Monday total", "Tuesday total", … are a series
         first = called_so.index(True)
@@ -60,4 +73,4 @@ def check_capacities(source: Source, lines: list[int], labels: list[str], series
         cause = "this capacity is the total of the others"
         if unnamed:
             raise source.error(lines[-1], f"{cause}: delete it, or label it like the others")
-        warnings.warn(f"{source.path}, line {lines[-1]}: {cause}, but is read as one more", stacklevel=4)
+        messages.warn(f"{source.path}, line {lines[-1]}: {cause}, but is read as one more")

@@ -1,6 +1,6 @@
 """The exercises' self-checks, which `dcckp.course.check` calls. This file gives the answers away.
 
-A check takes an answer, and returns None if it is right, a hint if it is wrong, and ... if it is blank.
+A check takes an answer. It returns None if that is right, a hint if wrong, and ... if blank.
 """
 
 import itertools
@@ -31,7 +31,9 @@ def number(expected: Callable[[], float], hint: str, tolerance: float = 5e-3) ->
         right = expected()
         if math.isclose(answer, right, rel_tol=tolerance):
             return None
-        close = tolerance and not isinstance(right, int) and math.isclose(answer, right, rel_tol=0.12)
+        close = (
+            tolerance and not isinstance(right, int) and math.isclose(answer, right, rel_tol=0.12)
+        )
         return f"Close: if you rounded, give three digits. {hint}" if close else hint
 
     return check
@@ -63,13 +65,18 @@ def front(points: Pairs) -> Pairs:
 
 def smallest_delta() -> float:
     items = [60, 100, 45, 30, 85, 25, 55], [30, 60, 25, 35, 45, 15, 40]
-    profits = (dcckp.true_optimum(dcckp.Knapsack(*items, 137), alpha=0.01, delta=d)[137] for d in itertools.count())
+    profits = (
+        dcckp.true_optimum(dcckp.Knapsack(*items, 137), alpha=0.01, delta=d)[137]
+        for d in itertools.count()
+    )
     return next(delta for delta, profit in enumerate(profits) if profit < 200)
 
 
 def crossing() -> float:
     return optimize.brentq(
-        lambda a: dcckp.margin("chernoff", 20, 1, a) - dcckp.margin("chebyshev", 20, 1, a), 1e-4, 0.1
+        lambda a: dcckp.margin("chernoff", 20, 1, a) - dcckp.margin("chebyshev", 20, 1, a),
+        1e-4,
+        0.1,
     )
 
 
@@ -87,14 +94,19 @@ def flip_one(answer: Any) -> Verdict:
             parent = max(problem.evaluate(items), parent, key=problem.fitness)
             problem.report(parent)
 
-    own, standard = (dcckp.history(algorithm=a, r=2000, iterations=30_000).offline_error for a in (ea, "ea"))
+    own, standard = (
+        dcckp.history(algorithm=a, r=2000, iterations=30_000).offline_error for a in (ea, "ea")
+    )
     if blank:
         return ...
     if any(len(flips) != 1 for flips in seen):
         return "The child must differ from its parent in exactly one item: ^ both adds and removes."
     if len(set(seen)) < 100:
         return "Some items are never flipped: rng.below(n) draws from all of them."
-    print(f"In one run the offline error is {own:,.0f} with your mutation, and {standard:,.0f} with the standard one.")
+    print(
+        f"In one run the offline error is {own:,.0f} with your mutation, "
+        f"and {standard:,.0f} with the standard one."
+    )
     return None
 
 
@@ -104,13 +116,18 @@ def best_of(members: Pairs, capacity: int) -> tuple[int, int]:
 
 
 def p_values(answer: Any) -> Verdict:
-    cell = "algorithm == 'posdc' and instance == 'uncorrelated' and r == 2000 and tau == 100 and delta == 50"
+    cell = (
+        "algorithm == 'posdc' and instance == 'uncorrelated' "
+        "and r == 2000 and tau == 100 and delta == 50"
+    )
     runs = course.data("paper_runs").query(cell + " and alpha == 0.01")
     a, b = (errors for _, errors in runs.groupby("bound").offline_error)
     expected = stats.mannwhitneyu(a, b).pvalue, stats.wilcoxon(a, b).pvalue
     if np.shape(answer) == (2,) and np.allclose(answer, expected, rtol=0.05, atol=0):
         return None
-    return "Give a pair of .pvalue, unpaired first. Each sample has 30 errors, in the order of `run`."
+    return (
+        "Give a pair of .pvalue, unpaired first. Each sample has 30 errors, in the order of `run`."
+    )
 
 
 def luck() -> float:
@@ -127,7 +144,9 @@ def gain_of_exact() -> float:
     knapsack = dcckp.benchmark(shift=100)
 
     def profit(bound: str, alpha: float) -> float:
-        return dcckp.true_optimum(knapsack, alpha=alpha, delta=25, bound=bound)[int(knapsack.capacity)]
+        return dcckp.true_optimum(knapsack, alpha=alpha, delta=25, bound=bound)[
+            int(knapsack.capacity)
+        ]
 
     return profit("exact", 1e-9) - profit("chernoff", 0.01)
 
@@ -152,11 +171,17 @@ def never_infeasible(answer: Any) -> Verdict:
     own = dcckp.history(algorithm=answer, **settings)
     path = own.at(range(5000))
     if not path.feasible.all():
-        return f"Your best packing is infeasible at iteration {path.feasible.idxmin()}: report the empty one then."
+        return (
+            f"Your best packing is infeasible at iteration {path.feasible.idxmin()}: "
+            "report the empty one then."
+        )
     if path.profit.mean() < 0.5 * path.optimum.mean():
-        return "It is always feasible, but earns little: report the parent whenever that is feasible."
+        return (
+            "It is always feasible, but earns little: report the parent whenever that is feasible."
+        )
     print(
-        f"Its offline error is {own.offline_error:,.0f}; the EA's is {mean(algorithm='ea', runs=1, **settings):,.0f}."
+        f"Its offline error is {own.offline_error:,.0f}; "
+        f"the EA's is {mean(algorithm='ea', runs=1, **settings):,.0f}."
     )
     return None
 
@@ -169,12 +194,18 @@ MARGINS = [(1, 25, 0.01), (12, 25, 0.01), (50, 3, 0.2)]
 MEMBERS = [(104, 58), (82, 40), (99, 60), (118, 75), (90, 55)]
 
 CHECKS: dict[str, Check] = {
-    "1.1": number(lambda: 49, "W is uniform on [30, 50]. Above which point does 5% of that interval lie?"),
+    "1.1": number(
+        lambda: 49, "W is uniform on [30, 50]. Above which point does 5% of that interval lie?"
+    ),
     "1.2": function(
-        front, POINTS, "Low c_star and high profit are good; a tie in one can still be dominated.", same_pairs
+        front,
+        POINTS,
+        "Low c_star and high profit are good; a tie in one can still be dominated.",
+        same_pairs,
     ),
     "1.3": number(
-        smallest_delta, "For delta = 0, 1, 2, ... keep the packings with E + margin <= 137, and take the top P."
+        smallest_delta,
+        "For delta = 0, 1, 2, ... keep the packings with E + margin <= 137, and take the top P.",
     ),
     "2.1": number(lambda: 2, "Where does k stand in the boxed formula of Proposition 1?"),
     "2.2": function(
@@ -182,8 +213,14 @@ CHECKS: dict[str, Check] = {
         MARGINS,
         "Solve sigma² / (2 g²) = alpha for g, with sigma² = k delta² / 3.",
     ),
-    "2.3": number(crossing, "Find where the two margins are equal; the printed table brackets it.", 0.05),
-    "3.1": number(lambda: 0.01**2 * 0.99**98, "Two given items must flip, and each of the other 98 must not.", 0.01),
+    "2.3": number(
+        crossing, "Find where the two margins are equal; the printed table brackets it.", 0.05
+    ),
+    "3.1": number(
+        lambda: 0.01**2 * 0.99**98,
+        "Two given items must flip, and each of the other 98 must not.",
+        0.01,
+    ),
     "3.2": flip_one,
     "3.3": number(
         lambda: (
@@ -196,7 +233,10 @@ CHECKS: dict[str, Check] = {
     "4.1": lambda answer: (
         None
         if same_pairs(answer, [(90, 55), (99, 60), (118, 75)])
-        else "First drop what left the new window. Then look at each side anew: has a member changed sides?"
+        else (
+            "First drop what left the new window. "
+            "Then look at each side anew: has a member changed sides?"
+        )
     ),
     "4.2": function(
         best_of,
@@ -211,10 +251,15 @@ CHECKS: dict[str, Check] = {
     "5.1": lambda answer: (
         None
         if list(answer) == [0, 0, 1, 0, 2, 0]
-        else "Ranks start at 0, and equal points do not dominate each other. Remove a front, and look again."
+        else (
+            "Ranks start at 0, and equal points do not dominate each other. "
+            "Remove a front, and look again."
+        )
     ),
     "5.2": number(
-        lambda: 7 / 8 + 6 / 10, "In each objective divide the gap between its two neighbours by the range; add.", 0.01
+        lambda: 7 / 8 + 6 / 10,
+        "In each objective divide the gap between its two neighbours by the range; add.",
+        0.01,
     ),
     "5.3": number(
         lambda: (
@@ -225,20 +270,31 @@ CHECKS: dict[str, Check] = {
         0.03,
     ),
     "6.1": lambda answer: (
-        None if str(answer).strip() == "2+" else "4- says that (2) is worse than (4). So what is (4)?"
+        None
+        if str(answer).strip() == "2+"
+        else "4- says that (2) is worse than (4). So what is (4)?"
     ),
     "6.2": p_values,
     "6.3": number(luck, "Take offline_error.mean() for each seed; then max / min.", 0.01),
     "7.1": number(
         lambda: 25 * (2 - 2 * math.sqrt(0.02)),
-        "Rescaled to [0, 2], the sum has F(x) = x² / 2 for x <= 1. Solve F(x) = alpha; then see the margin's formula.",
+        "Rescaled to [0, 2], the sum has F(x) = x² / 2 for x <= 1. "
+        "Solve F(x) = alpha; then see the margin's formula.",
     ),
     "7.2": number(
-        gain_of_exact, "Index both results of dcckp.true_optimum with knapsack.capacity; exact minus chernoff.", 0
+        gain_of_exact,
+        "Index both results of dcckp.true_optimum with knapsack.capacity; exact minus chernoff.",
+        0,
     ),
-    "7.3": number(bound_share, "With decompose=True, divide the mean bound_cost by the mean offline_error.", 0.01),
+    "7.3": number(
+        bound_share,
+        "With decompose=True, divide the mean bound_cost by the mean offline_error.",
+        0.01,
+    ),
     "8.1": number(
-        reach_share, "For j = 0, 1, 2 it is certain; for j = 3 it is 8 places of 16. Average over the seven j.", 0.01
+        reach_share,
+        "For j = 0, 1, 2 it is certain; for j = 3 it is 8 places of 16. Average over the seven j.",
+        0.01,
     ),
     "8.2": function(
         lambda parent, mate: (parent - mate, mate - parent),
@@ -251,7 +307,11 @@ CHECKS: dict[str, Check] = {
         "Use decompose=True and take the mean of tracking_error.",
         0.03,
     ),
-    "9.1": number(cargo_cost, "Read the list with capacity=900, solve it twice, and subtract the profits.", 0),
-    "9.2": function(cantelli_margin, MARGINS, "Repeat steps 3 and 4 of Proposition 1 with sigma² = k delta²."),
+    "9.1": number(
+        cargo_cost, "Read the list with capacity=900, solve it twice, and subtract the profits.", 0
+    ),
+    "9.2": function(
+        cantelli_margin, MARGINS, "Repeat steps 3 and 4 of Proposition 1 with sigma² = k delta²."
+    ),
     "9.3": never_infeasible,
 }

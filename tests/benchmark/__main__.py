@@ -1,9 +1,8 @@
 """Speed and memory against their targets: `python run.py benchmark [PART ...]`, on an idle machine.
 
-Every part but `presets` runs by default. Ratios compare measurements that take turns in one process.
+Every part but `presets` runs by default. The two sides of a ratio take turns within one run.
 """
 
-import contextlib
 import itertools
 import os
 import signal
@@ -17,56 +16,26 @@ from pathlib import Path
 
 import distributed
 import numpy as np
-import psutil
 
 import dcckp
 from dcckp import course
 from dcckp.algorithms import ALGORITHMS
-from dcckp.knapsack import KINDS
+from dcckp.problem.benchmarks import KINDS
 
 from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from . import peers
-
-
-def report(what, value, unit, least=None, most=None):
-    target = f"≥ {least}" if least else f"≤ {most}" if most else ""
-    verdict = "" if not target else "met" if (least or 0) <= value <= (most or np.inf) else "MISSED"
-    print(f"{what:<66}{value:>12,.{0 if value >= 100 else 2}f} {unit:<3}{target:>8} {verdict}", flush=True)
-
-
-def seconds(function, *arguments, **options):
-    began = time.perf_counter()
-    function(*arguments, **options)
-    return time.perf_counter() - began
-
-
-def medians(measures, rounds=7):
-    """After one round to warm up."""
-    rows = [[measure() for measure in measures.values()] for _ in range(rounds + 1)]
-    return dict(zip(measures, map(statistics.median, zip(*rows[1:]))))
+from .against_release import release
+from .measuring import medians, process, report, seconds
 
 
 def per_evaluation(algorithm, **settings):
     """Through `experiment`, on one core: set-up, log and scoring included."""
     evaluations = ALGORITHMS[algorithm].evaluations
     runs = 1 if evaluations > 1 else 4
-    took = seconds(dcckp.experiment, algorithm=algorithm, runs=runs, workers=1, **{"r": 2000} | settings)
+    took = seconds(
+        dcckp.experiment, algorithm=algorithm, runs=runs, workers=1, **{"r": 2000} | settings
+    )
     return took / (runs * evaluations * (10**6 + 10**4))
-
-
-def process(*arguments, **options):
-    """Seconds, and the peak of the memory summed over the process and its children, in MB."""
-    began, peak = time.perf_counter(), 0
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        started(*arguments, log=Path(folder, "log"), cwd=folder, **options) as job,
-    ):
-        while job.poll() is None:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(p.memory_info().rss for p in [job, *job.children(recursive=True)]))
-            time.sleep(0.1)
-        assert job.returncode == 0, Path(folder, "log").read_text("utf-8")
-    return time.perf_counter() - began, peak / 1e6
 
 
 def speed():
@@ -77,16 +46,30 @@ def speed():
     for name, value in cost.items():
         report(f"{name}, per evaluation", value * 1e9, "ns")
     for name, peer, least in [("ea", "DEAP", 400), ("posdc", "DEAP", 150), ("nsga2", "pymoo", 300)]:
-        report(f"{name}, evaluations per second against {peer}'s", cost[peer] / cost[name], "×", least=least)
+        report(
+            f"{name}, evaluations per second against {peer}'s",
+            cost[peer] / cost[name],
+            "×",
+            least=least,
+        )
 
 
 def growth():
     for kind in KINDS[:2]:
         cases = [("ea", 100), ("ea", 1000), ("posdc", 100), ("posdc", 1000), ("tracker", 100)]
-        cost = medians({(name, n): partial(per_evaluation, name, instance=kind, n=n) for name, n in cases})
+        cost = medians(
+            {(name, n): partial(per_evaluation, name, instance=kind, n=n) for name, n in cases}
+        )
         for name in ("ea", "posdc"):
-            report(f"{name}, n = 1,000 against n = 100, {kind}", cost[name, 1000] / cost[name, 100], "×", most=1.5)
-        report(f"tracker against posdc, {kind}", cost["tracker", 100] / cost["posdc", 100], "×", most=5)
+            report(
+                f"{name}, n = 1,000 against n = 100, {kind}",
+                cost[name, 1000] / cost[name, 100],
+                "×",
+                most=1.5,
+            )
+        report(
+            f"tracker against posdc, {kind}", cost["tracker", 100] / cost["posdc", 100], "×", most=5
+        )
 
 
 def exact():
@@ -99,7 +82,9 @@ def exact():
     )
     for n, most in [(100, 0.5), (300, 10), (500, None)]:
         tracemalloc.start()
-        took = seconds(dcckp.true_optimum, dcckp.benchmark(KINDS[1], n, shift=100), alpha=0.01, delta=25)
+        took = seconds(
+            dcckp.true_optimum, dcckp.benchmark(KINDS[1], n, shift=100), alpha=0.01, delta=25
+        )
         report(f"true optimum, n = {n}, {KINDS[1]}", took, "s", most=most)
         report("  its peak memory", tracemalloc.get_traced_memory()[1] / 1e6, "MB", most=1000)
         tracemalloc.stop()
@@ -109,12 +94,22 @@ def solve():
     took, proven = [], 0
     for kind in KINDS:
         for k in (dcckp.benchmark(kind, 1000, category, 100) for category in range(1, 11)):
-            own = dcckp.Knapsack(k.profits, k.weights, k.capacity, deltas=np.random.default_rng(0).integers(0, 51, k.n))
+            own = dcckp.Knapsack(
+                k.profits,
+                k.weights,
+                k.capacity,
+                deltas=np.random.default_rng(0).integers(0, 51, k.n),
+            )
             for knapsack, delta in [(k, 0), (k, 25), (own, None)]:
                 began = time.perf_counter()
                 proven += dcckp.solve(knapsack, alpha=0.01, delta=delta).optimal
                 took.append(time.perf_counter() - began)
-    report("solve, n = 1,000 (30 instances × no, one and own delta): proven", proven, "", least=len(took))
+    report(
+        "solve, n = 1,000 (30 instances × no, one and own delta): proven",
+        proven,
+        "",
+        least=len(took),
+    )
     report("  median", statistics.median(took), "s")
     report("  slowest", max(took), "s", most=10)
 
@@ -130,8 +125,13 @@ def reading():
     with tempfile.TemporaryDirectory() as folder:
         paths = {n: Path(folder, f"{n}.csv") for n in (10**5, 10**6)}
         for n, path in paths.items():
-            path.write_text("name;profit;weight\n" + "".join(f"item {i};{i % 997};{i % 991},5\n" for i in range(n)))
-        took = medians({n: partial(seconds, dcckp.read_knapsack, path, 1) for n, path in paths.items()}, 3)
+            path.write_text(
+                "name;profit;weight\n"
+                + "".join(f"item {i};{i % 997};{i % 991},5\n" for i in range(n))
+            )
+        took = medians(
+            {n: partial(seconds, dcckp.read_knapsack, path, 1) for n, path in paths.items()}, 3
+        )
         costs = [("time", "s", took.values()), ("memory", "MB", map(memory, paths.values()))]
         for what, unit, (small, large) in costs:
             report(f"reading a CSV of 1,000,000 items: {what}", large, unit)
@@ -139,10 +139,12 @@ def reading():
 
 
 def cores():
-    """The ways take turns on eighths of the paper's grid, as a shared machine's speed drifts within a minute."""
+    """The ways take turns on eighths of the paper's grid, as a shared machine's speed drifts."""
 
     def paper(**options):
-        studies = [course.study(name) | {"runs": 2, "decompose": False} for name in course.PRESETS["paper"]]
+        studies = [
+            course.study(name) | {"runs": 2, "decompose": False} for name in course.PRESETS["paper"]
+        ]
         return sum(seconds(dcckp.experiment, **study | options) for study in studies)
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
@@ -151,8 +153,15 @@ def cores():
         for way in ways:
             paper(iterations=1000, **way)
         eighths = itertools.product(KINDS[:2], (100, 1000), (25, 50))
-        one, two, dask = np.sum([[paper(instance=i, tau=t, delta=d, **way) for way in ways] for i, t, d in eighths], 0)
-    report("two cores against one, on the paper's 240 cells at two runs each", one / two, "×", least=1.8)
+        one, two, dask = np.sum(
+            [[paper(instance=i, tau=t, delta=d, **way) for way in ways] for i, t, d in eighths], 0
+        )
+    report(
+        "two cores against one, on the paper's 240 cells at two runs each",
+        one / two,
+        "×",
+        least=1.8,
+    )
     report("Dask with two workers against two threads, time", dask / two, "×", most=1.25)
 
 
@@ -167,11 +176,8 @@ def scale():
     with tempfile.TemporaryDirectory() as folder:
 
         def run(runs):
-            return np.array(
-                process(
-                    "-c", f"import dcckp; dcckp.experiment(**{study | {'runs': runs, 'store': f'{folder}/{runs}'}})"
-                )
-            )
+            arguments = study | {"runs": runs, "store": f"{folder}/{runs}"}
+            return np.array(process("-c", f"import dcckp; dcckp.experiment(**{arguments})"))
 
         _, idle, small, large = run(2), run(1), run(15), run(150)  # the first may have to compile
         for i, (what, unit) in enumerate([("time", "s"), ("peak memory", "MB")]):
@@ -201,8 +207,18 @@ def latency():
     )
     if os.name == "posix":
         with tempfile.TemporaryDirectory() as folder:
-            papermill = ("-m", "papermill", NOTEBOOKS / "run_algorithm.ipynb", "out.ipynb", "-p", "store", "store")
-            with started(*papermill, "-p", "algorithm", "nsga2", log=Path(folder, "log"), cwd=folder) as job:
+            papermill = (
+                "-m",
+                "papermill",
+                NOTEBOOKS / "run_algorithm.ipynb",
+                "out.ipynb",
+                "-p",
+                "store",
+                "store",
+            )
+            with started(
+                *papermill, "-p", "algorithm", "nsga2", log=Path(folder, "log"), cwd=folder
+            ) as job:
                 wait_for(lambda: stored_lines(Path(folder, "store")))
                 os.killpg(job.pid, signal.SIGINT)
                 report("Ctrl-C to papermill's exit", seconds(job.wait), "s", most=2)
@@ -215,7 +231,15 @@ def chapters():
 
 def presets():
     for preset, most in [("classroom", 60), ("quick", 240), ("paper", 2100)]:
-        cold(f"dcckp reproduce --preset {preset}", most, "-m", "dcckp", "reproduce", "--preset", preset)
+        cold(
+            f"dcckp reproduce --preset {preset}",
+            most,
+            "-m",
+            "dcckp",
+            "reproduce",
+            "--preset",
+            preset,
+        )
 
 
 def cold(what, most, *command):
@@ -226,7 +250,20 @@ def cold(what, most, *command):
 
 
 PARTS = {
-    part.__name__: part for part in (speed, growth, exact, solve, reading, cores, scale, latency, chapters, presets)
+    part.__name__: part
+    for part in (
+        speed,
+        growth,
+        release,
+        exact,
+        solve,
+        reading,
+        cores,
+        scale,
+        latency,
+        chapters,
+        presets,
+    )
 }
 
 if __name__ == "__main__":

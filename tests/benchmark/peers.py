@@ -1,4 +1,4 @@
-"""The (1+1)-EA in DEAP and NSGA-II in pymoo, written as their tutorials do it, on the same moving problem.
+"""The (1+1)-EA in DEAP and NSGA-II in pymoo, as their tutorials write them, on our problem.
 
 Neither keeps a log or computes an offline error, which dcckp's timings include.
 """
@@ -16,7 +16,7 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
 import dcckp
-from dcckp.dynamics import random_walk
+from dcckp.problem.capacities import random_walk
 
 KNAPSACK, R, TAU, DELTA = dcckp.benchmark(shift=100), 2000, 100, 25
 MARGINS = dcckp.margin("chernoff", np.arange(101), DELTA, 0.01)
@@ -26,8 +26,12 @@ creator.create("Packing", list, fitness=creator.Safety)
 
 
 def deap_ea(iterations=20_000):
-    """Seconds per evaluation. The child is a shallow copy: DEAP's usual deep `clone` would flatter us."""
-    profits, weights, margins = KNAPSACK.profits.tolist(), KNAPSACK.weights.tolist(), MARGINS.tolist()
+    """Seconds per evaluation. The child is a shallow copy: DEAP's deep one would flatter us."""
+    profits, weights, margins = (
+        KNAPSACK.profits.tolist(),
+        KNAPSACK.weights.tolist(),
+        MARGINS.tolist(),
+    )
 
     def evaluate(x, capacity):
         k, slack = sum(x), capacity - sum(w for w, bit in zip(weights, x) if bit)
@@ -58,11 +62,13 @@ class Windowed(Problem):
         c_star = x @ KNAPSACK.weights + MARGINS[x.sum(axis=1)]
         distance = (np.abs(c_star - self.capacity) - R)[:, None]
         penalty = (1 + distance) * KNAPSACK.n * KNAPSACK.profits.max()
-        out["F"] = np.where(distance > 0, penalty, np.column_stack([c_star, -(x @ KNAPSACK.profits)]))
+        out["F"] = np.where(
+            distance > 0, penalty, np.column_stack([c_star, -(x @ KNAPSACK.profits)])
+        )
 
 
 def pymoo_nsga2(generations=500):
-    """Seconds per evaluation, with a vectorised problem and without pymoo's search for duplicates."""
+    """Seconds per evaluation, with a vectorised problem and no search for duplicates."""
     problem = Windowed(n_var=KNAPSACK.n, n_obj=2, xl=0, xu=1, vtype=bool)
     operators = {
         "sampling": BinaryRandomSampling(),

@@ -1,0 +1,1 @@
+"""What the kernels are made of: compiling, random numbers, packings, sets of them, the search."""

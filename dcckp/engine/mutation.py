@@ -1,0 +1,74 @@
+"""Standard bit mutation: each of the n items flips with probability 1/n.
+
+Tossing n coins would take n steps. We draw how many items flip, which is binomial, and then which.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiling import helper, pick
+from .random_numbers import below, draw_two_below
+
+MAX_FLIPS = 16  # more have a probability below 2⁻³²
+USUAL_FLIPS = 3  # 98% of mutations have at most this many
+
+
+class Mutation(NamedTuple):
+    """The distribution of the number of flips, and the latest flips drawn.
+
+    The flips are followed by the *blank*: an item numbered n, which has no profit and no weight.
+    Blanks also fill the first three places, so that the usual cases all take the same steps, with
+    no branch for the processor to guess wrong.
+    """
+
+    n: int
+    at_most: np.ndarray  # (MAX_FLIPS,) entry m is Pr[at most m flips] · 2³²
+    flips: np.ndarray  # (more than MAX_FLIPS,) the items to flip, and then a blank
+
+
+@lru_cache(maxsize=64)
+def _distribution(n: int, fewest: int) -> np.ndarray:
+    mass = [0.0] * MAX_FLIPS
+    for m in range(fewest, min(n + 1, MAX_FLIPS)):
+        mass[m] = math.comb(n, m) * n**-m * (1 - 1 / n) ** (n - m)
+    return np.rint(np.cumsum(mass) / sum(mass) * 2**32).astype(np.int64)
+
+
+def new_mutation(n: int, skip_zero: bool) -> Mutation:
+    """With `skip_zero`, at least one item flips. The paper's algorithms may flip none."""
+    flips = np.zeros(4 * MAX_FLIPS, np.uint32)  # the spare room keeps threads' cache lines apart
+    return Mutation(n, _distribution(n, fewest=int(skip_zero)), flips)
+
+
+@helper
+def draw_flips(rng: np.ndarray, mutation: Mutation) -> int:
+    """Fill `mutation.flips` with distinct items. Returns how many, blanks not counted."""
+    n, at_most, flips = mutation
+    quantile, first = draw_two_below(rng, 2**32, n)
+    second, third = draw_two_below(rng, n, n)
+    has_first = quantile >= at_most[0]
+    has_second = quantile >= at_most[1]
+    has_third = quantile >= at_most[2]
+    flips[0] = pick(has_first, first, n)
+    flips[1] = pick(has_second, second, n)
+    flips[2] = pick(has_third, third, n)
+    flips[3] = n
+
+    second_repeats = has_second & (second == first)
+    third_repeats = has_third & ((third == first) | (third == second))
+    if not (second_repeats | third_repeats | (quantile >= at_most[3])):
+        return int(has_first) + int(has_second) + int(has_third)
+
+    # The rare case: start again, and draw one item at a time until enough are distinct.
+    count = 0
+    while quantile >= at_most[count]:
+        flips[count] = below(rng, n)
+        earliest = 0
+        while flips[earliest] != flips[count]:
+            earliest += 1
+        count += earliest == count
+    flips[count] = n
+    return count

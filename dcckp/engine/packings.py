@@ -1,0 +1,113 @@
+"""The pool: where a search keeps its packings, one to a row. All else refers to them by row."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiling import helper, kernel, unsigned
+from .mutation import USUAL_FLIPS, Mutation
+from .random_numbers import draw
+from .records import lengthened, record
+
+WORD = 64  # items to a word of bits
+SUMS = record(profit=np.int64, weight=np.int64, spread=np.int64)
+
+
+class Sums(NamedTuple):
+    """All that an evaluation tells of a packing."""
+
+    profit: int  # P
+    weight: int  # E, the expected weight
+    spread: int  # V, which decides its margin: the number of items k, where all share one δ
+
+
+class Pool(NamedTuple):
+    items: np.ndarray  # (n + 1,) SUMS of each single item; the last is the blank, all zeros
+    sums: np.ndarray  # (rows,) SUMS of each packing
+    bits: np.ndarray  # (rows, words) bit i % 64 of word i // 64 says whether item i is packed
+
+
+def new_pool(items: np.ndarray, rows: int) -> Pool:
+    """A pool of empty packings."""
+    n = len(items) - 1
+    words = n // WORD + 1  # with a bit for the blank. That bit, and those after it, mean nothing.
+    return Pool(items, np.zeros(rows, SUMS), np.zeros((rows, words), np.int64))
+
+
+def doubled_pool(pool: Pool) -> Pool:
+    rows = 2 * len(pool.sums)
+    return Pool(pool.items, lengthened(pool.sums, rows), lengthened(pool.bits, rows))
+
+
+def items_of(pool: Pool, row: int) -> np.ndarray:
+    """The indices of a packing's items."""
+    bits = pool.bits[row, :, None] >> np.arange(WORD) & 1
+    n = len(pool.items) - 1
+    return np.flatnonzero(bits.ravel()[:n])
+
+
+def randomise(rng: np.ndarray, pool: Pool, row: int) -> None:
+    """Fill a row with a uniformly random packing."""
+    fill_with_coins(rng, pool.bits[row])
+    packed = pool.items[items_of(pool, row)]
+    pool.sums[row] = tuple(packed[name].sum() for name in Sums._fields)
+
+
+@kernel
+def fill_with_coins(rng: np.ndarray, words: np.ndarray) -> None:
+    """Set each bit of an array of 64-bit words with probability ½."""
+    for word in range(len(words)):
+        words[word] = np.int64(draw(rng))
+
+
+@helper
+def sums_of(pool: Pool, row: int) -> Sums:
+    sums = pool.sums[unsigned(row)]
+    return Sums(sums.profit, sums.weight, sums.spread)
+
+
+@helper
+def set_sums(pool: Pool, row: int, new: Sums) -> None:
+    sums = pool.sums[unsigned(row)]
+    sums.profit, sums.weight, sums.spread = new
+
+
+@helper
+def _with_flip(pool: Pool, row: int, item: int, sums: Sums) -> Sums:
+    """The sums, less the item if the row holds it, and else with it."""
+    is_packed = pool.bits[unsigned(row), item // WORD] >> (item % WORD) & 1
+    sign = 1 - 2 * is_packed
+    single = pool.items[item]
+    return Sums(
+        sums.profit + sign * single.profit,
+        sums.weight + sign * single.weight,
+        sums.spread + sign * single.spread,
+    )
+
+
+@helper
+def evaluate(pool: Pool, parent: int, mutation: Mutation) -> Sums:
+    """The sums that a row would have after the flips. They are not made, so each costs one step."""
+    sums = sums_of(pool, parent)
+    i = 0
+    while i < USUAL_FLIPS or mutation.flips[i] != mutation.n:
+        sums = _with_flip(pool, parent, mutation.flips[i], sums)
+        i += 1
+    return sums
+
+
+@helper
+def apply_flips(pool: Pool, row: int, mutation: Mutation, child: Sums) -> None:
+    """Turn a row into the child that `evaluate` described."""
+    set_sums(pool, row, child)
+    i = 0
+    while i < USUAL_FLIPS or mutation.flips[i] != mutation.n:
+        item = mutation.flips[i]
+        pool.bits[unsigned(row), item // WORD] ^= np.int64(1) << (item % WORD)
+        i += 1
+
+
+@helper
+def copy_bits(pool: Pool, target: int, source: int) -> None:
+    for word in range(pool.bits.shape[1]):
+        pool.bits[unsigned(target), word] = pool.bits[unsigned(source), word]

@@ -1,0 +1,1 @@
+"""What a user's own algorithm sees, and how it is named."""

@@ -1,0 +1,1 @@
+"""What is asked: the knapsack, the chance constraint, and the moving capacity."""

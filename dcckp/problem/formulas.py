@@ -1,0 +1,215 @@
+"""The built-in bounds, for k independent weights that are each uniform within ±δ of their mean.
+
+Each is a *margin*, the room that the items need to overflow with probability at most α, and its
+inverse, a *tail*: the probability that they overflow a slack g. A new bound is two such functions,
+and a line in BOUNDS. They get arrays of k ≥ 1 and g > 0, and δ > 0.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import values
+from . import irwin_hall
+from .bound import Bound, Ranking, Traits
+
+BoundLike: TypeAlias = str | Bound | Sequence[Callable[..., ArrayLike]]
+
+
+def chebyshev_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """Proposition 1 of the paper: Cantelli's inequality, with a variance of kδ²/3."""
+    return delta * np.sqrt(k / 3 * (1 - alpha) / alpha)
+
+
+def chebyshev_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return delta**2 * k / (delta**2 * k + 3 * g**2)
+
+
+def chernoff_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """Proposition 2 of the paper, with ⅔ where it prints 0.66."""
+    log = -np.log(alpha)
+    return 2 / 3 * delta * (log + np.sqrt(log**2 + 9 * k * log))
+
+
+def chernoff_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return np.exp(-3 * g**2 / (4 * delta * (3 * delta * k + g)))
+
+
+def chernoff_ranking(delta: float) -> Ranking:
+    """The tail's exponent, g² / (3δk + g)."""
+    return Ranking(per_spread=3 * delta, per_slack=1.0)
+
+
+def hoeffding_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    return delta * np.sqrt(-2 * k * np.log(alpha))
+
+
+def hoeffding_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return np.exp(-(g**2) / (2 * delta**2 * k))
+
+
+def subgaussian_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """Hoeffding's argument, with the uniform distribution's own variance."""
+    return delta * np.sqrt(-2 * k * np.log(alpha) / 3)
+
+
+def subgaussian_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return np.exp(-3 * g**2 / (2 * delta**2 * k))
+
+
+def _check_exact(most_items: int, alpha: float = 0.5) -> None:
+    if alpha < 1e-100:
+        allowed = "at least 1e-100 for bound 'exact' ('subgaussian' has no limit)"
+        raise values.refuse("alpha", alpha, allowed)
+    if most_items > irwin_hall.MAX_K:
+        raise ValueError(
+            f"bound 'exact' handles at most {irwin_hall.MAX_K:,} items, got {most_items:,}: "
+            "use 'subgaussian', the next tightest"
+        )
+
+
+def exact_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """No bound, but the truth: a sum of uniform weights has the Irwin–Hall distribution."""
+    _check_exact(k.max(initial=0), alpha)
+    if alpha >= 0.5 or delta == 0:
+        return np.zeros(len(k))
+    quantiles = np.array([irwin_hall.quantile(count, alpha) for count in k.tolist()])
+    return delta * (k - 2 * quantiles)
+
+
+def exact_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    _check_exact(k.max(initial=0))
+    return irwin_hall.cdf(k, k / 2 - g / (2 * delta))
+
+
+def quick_exact_margins(n: int, delta: float, alpha: float) -> np.ndarray:
+    _check_exact(n, alpha)
+    if alpha >= 0.5:
+        return np.zeros(n)
+    return delta * (np.arange(1, n + 1) - 2 * irwin_hall.all_quantiles(n, alpha))
+
+
+_UNIFORM = Traits(uniform_weights=True)
+_BY_VARIANCE = _UNIFORM._replace(own_deltas=True)
+_CHERNOFF = _UNIFORM._replace(ranking=chernoff_ranking)
+_EXACT = _UNIFORM._replace(is_exact=True, quick_margins=quick_exact_margins)
+
+# Raise a version whenever a formula's values change, so that stored runs are not reused.
+BOUNDS = {
+    bound.name: bound
+    for bound in [
+        Bound(chebyshev_margin, chebyshev_tail, "chebyshev", version=1, traits=_BY_VARIANCE),
+        Bound(chernoff_margin, chernoff_tail, "chernoff", version=1, traits=_CHERNOFF),
+        Bound(hoeffding_margin, hoeffding_tail, "hoeffding", version=1, traits=_BY_VARIANCE),
+        Bound(subgaussian_margin, subgaussian_tail, "subgaussian", version=1, traits=_BY_VARIANCE),
+        Bound(exact_margin, exact_tail, "exact", version=1, traits=_EXACT),
+    ]
+}
+# The names that a user's bound may not have. The list never grows: a later bound of ours must not
+# refuse a user's of its name, so a store tells the two apart by their versions.
+RESERVED = ("chebyshev", "chernoff", "hoeffding", "subgaussian", "exact")
+
+
+def is_built_in(bound: Bound) -> bool:
+    return BOUNDS.get(bound.name) == bound
+
+
+def is_pair(given: object) -> bool:
+    """Whether this is a bare (margin, tail), rather than a list of bounds."""
+    return isinstance(given, tuple | list) and len(given) == 2 and all(map(callable, given))
+
+
+def as_bound(given: object) -> Bound:
+    """A bound from its name, a `Bound` or a pair of functions."""
+    if isinstance(given, tuple | list) and is_pair(given):
+        return Bound(*given)
+    if not isinstance(given, Bound):
+        return BOUNDS[values.choice("bound", given, BOUNDS, "a dcckp.Bound")]
+    if given.name in RESERVED and not is_built_in(given):
+        raise values.refuse("the name of your bound", given.name, "other than a built-in one")
+    return given
+
+
+def _counts(k: ArrayLike) -> np.ndarray:
+    counts = np.asarray(k)
+    is_number = counts.dtype.kind in "iuf"
+    if not (is_number and ((counts >= 0) & (counts < 2**53) & (counts == counts.round())).all()):
+        raise values.refuse("k", k, "a whole number from 0, or an array of them")
+    return counts.astype(np.int64)
+
+
+def margin(
+    bound: BoundLike, k: ArrayLike, delta: float = 25, alpha: float = 0.01
+) -> float | np.ndarray:
+    """The room that k items need, beyond their expected weight, to be safe: C* − E.
+
+    With L = −ln α, the built-in margins are:
+
+    =========== ======================== ==============
+    chebyshev   δ √(k(1 − α) / 3α)       Proposition 1
+    chernoff    ⅔ δ (L + √(L² + 9kL))    Proposition 2
+    hoeffding   δ √(2kL)
+    subgaussian δ √(2kL / 3)
+    exact       the Irwin–Hall quantile
+    =========== ======================== ==============
+
+    Parameters
+    ----------
+    bound : str or Bound
+        One of the names above, or your own.
+    k : int or array_like
+        The number of items.
+    delta : float
+        Each weight is uniform within this distance of its mean.
+    alpha : float
+        The accepted probability of overflow.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        Of the shape of `k`.
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> round(dcckp.margin("chernoff", 10, delta=25, alpha=0.01), 1)
+    424.6
+    """
+    delta = values.amount("delta", delta)
+    alpha = values.probability("alpha", alpha)
+    found = as_bound(bound).margins(_counts(k), delta, alpha)
+    return found if found.ndim else float(found)
+
+
+def tail(bound: BoundLike, k: ArrayLike, g: ArrayLike, delta: float = 25) -> float | np.ndarray:
+    """A bound's probability that k items overflow a slack g. It is the inverse of `margin`.
+
+    Parameters
+    ----------
+    bound : str or Bound
+        As for `margin`.
+    k : int or array_like
+        The number of items.
+    g : float or array_like
+        The slack: the capacity less the expected weight. Where g ≤ 0 the tail is 1.
+    delta : float
+        Each weight is uniform within this distance of its mean.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        Of the shape of `k` and `g` together.
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> round(dcckp.tail("exact", 1, 20, delta=25), 3)
+    0.1
+    """
+    counts, slack = np.broadcast_arrays(_counts(k), np.asarray(g, dtype=float))
+    if not np.isfinite(slack).all():
+        raise values.refuse("g", g, "finite")
+    found = as_bound(bound).tails(counts.ravel(), slack.ravel(), values.amount("delta", delta))
+    return found.reshape(counts.shape) if counts.ndim else float(found[0])

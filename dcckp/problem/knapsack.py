@@ -1,0 +1,156 @@
+"""Items and a capacity."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import values
+
+MAX_VALUE = 10**15
+MAX_N = 10_000  # items in a benchmark, and in an experiment
+_SHORT_FLOATS = np.float32, np.float16
+
+
+class Reading(NamedTuple):
+    """How a file was understood, and the columns in it that were not used."""
+
+    description: str
+    ignored: tuple[str, ...] = ()
+
+
+def digest(numbers: np.ndarray) -> str:
+    """A short name for a series of numbers, the same on every machine."""
+    return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()[:16]
+
+
+def _as_printed(number: object) -> object:
+    """A short float as the decimal that it prints as: float32's 0.1 would widen to 0.10000000149.
+
+    Whole ones stay as they are, as they may print rounded.
+    """
+    if isinstance(number, _SHORT_FLOATS) and not number.is_integer():
+        return float(str(number))
+    return number
+
+
+def _as_floats(given: ArrayLike) -> np.ndarray:
+    if not isinstance(given, list | tuple):
+        given = np.asarray(given)
+        if given.ndim != 1 or given.dtype not in (*_SHORT_FLOATS, object):
+            return given.astype(float)
+    return np.array([_as_printed(number) for number in given], dtype=float)
+
+
+def _column(name: str, given: ArrayLike) -> np.ndarray:
+    """A checked, read-only array: int64 if all numbers are whole, else float64."""
+    try:
+        column = _as_floats(given)
+    except (TypeError, ValueError, OverflowError):
+        raise values.refuse(name, given, "a list of numbers") from None
+    if column.ndim != 1 or not column.size:
+        raise values.refuse(name, given, "a list of at least one number")
+    in_range = (column >= 0) & (column <= MAX_VALUE)
+    if not in_range.all():
+        i = in_range.argmin()
+        raise values.refuse(f"{name}[{i}]", column[i], f"a number from 0 to {MAX_VALUE:g}")
+    if column.sum() > 1e18:
+        raise values.refuse(f"the sum of {name}", column.sum(), "at most 1e+18")
+    if np.asarray(given).dtype.kind in "OU":  # text and decimals can have more digits than a float
+        for number, held in zip(np.asarray(given, object), column.tolist()):
+            if isinstance(number, Decimal | str) and Decimal(number) != Decimal(repr(held)):
+                raise values.refuse(name, number, "given to at most 15 significant digits")
+    if (column % 1 == 0).all():
+        column = column.astype(np.int64)
+    column.flags.writeable = False
+    return column
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Knapsack:
+    """Items with profits and expected weights, and a capacity.
+
+    A float stands for the decimal that it prints as, so weights of 0.1 and 0.2 fill a capacity of
+    0.3 exactly. The parameters become read-only attributes.
+
+    Parameters
+    ----------
+    profits, weights : array_like
+        A number from 0 to 10¹⁵ for each item. The weights are the expected ones.
+    capacity : float
+        In an experiment, the first capacity.
+    names : iterable of str, optional
+        A label for each item.
+    deltas : array_like, optional
+        For each item, the furthest that its weight can be from the expected one.
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> dcckp.Knapsack([6, 5, 4], [30, 20, 10], capacity=35)
+    Knapsack(n=3, capacity=35)
+    """
+
+    profits: np.ndarray
+    weights: np.ndarray
+    capacity: float
+    names: tuple[str, ...] | None
+    deltas: np.ndarray | None
+
+    def __init__(
+        self,
+        profits: ArrayLike,
+        weights: ArrayLike,
+        capacity: float,
+        names: Iterable[object] | None = None,
+        deltas: ArrayLike | None = None,
+    ) -> None:
+        values.amount("capacity", capacity, MAX_VALUE)
+        if isinstance(names, str):
+            raise values.refuse("names", names, "a list with a name for each item")
+        vars(self).update(  # the way into a frozen dataclass
+            profits=_column("profits", profits),
+            weights=_column("weights", weights),
+            capacity=_column("capacity", [capacity]).item(),
+            names=None if names is None else tuple(map(str, names)),
+            deltas=None if deltas is None else _column("deltas", deltas),
+        )
+        for name in ("weights", "names", "deltas"):
+            column = getattr(self, name)
+            if column is not None and len(column) != self.n:
+                counts = f"{self.n} profits but {len(column)} {name}"
+                raise ValueError(f"there are {counts}: give one per item")
+
+    @property
+    def n(self) -> int:
+        """The number of items."""
+        return len(self.profits)
+
+    @cached_property
+    def reading(self) -> Reading | None:
+        """How its file was understood, if `read_knapsack` made it. It is no part of the problem."""
+        return None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Stands for the numbers, not for the names, in stores and caches."""
+        columns = [np.array([self.n, self.capacity]), self.profits, self.weights]
+        if self.deltas is not None:
+            columns.append(self.deltas)
+        return digest(np.concatenate(columns))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Knapsack):
+            return False
+        return self.fingerprint == other.fingerprint and self.names == other.names
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return f"Knapsack(n={self.n}, capacity={self.capacity})"

@@ -1,0 +1,28 @@
+"""What an algorithm is told when a run begins."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.packings import SUMS
+from .knapsack import Knapsack
+from .risk import Risk
+
+
+class Task(NamedTuple):
+    """The problem of one run, without its future: neither the later capacities nor the optimum."""
+
+    knapsack: Knapsack
+    risk: Risk
+    first_capacity: int
+    r: int  # the largest change of the capacity, and half the width of NSGA-II's window
+    eta: int  # half the width of POSDC's window
+    seed: int
+
+    def items(self) -> np.ndarray:
+        """The SUMS of each single item, and then the blank's: what a pool is built on."""
+        items = np.zeros(self.knapsack.n + 1, SUMS)
+        items["profit"][:-1] = self.knapsack.profits
+        items["weight"][:-1] = self.knapsack.weights
+        items["spread"][:-1] = self.risk.spreads
+        return items

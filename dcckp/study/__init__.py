@@ -1,0 +1,1 @@
+"""Many runs: their parameters, their grid, where they are made and where they are kept."""

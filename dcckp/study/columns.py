@@ -1,0 +1,76 @@
+"""What the columns of a table of runs mean, for the statistics and figures that read one."""
+
+import numpy as np
+import pandas as pd
+
+from .. import values
+from .parameters import SETTINGS
+from .store import KEY
+
+CONTENDER = ["algorithm", "bound"]
+SETTING = [name for name in SETTINGS if name not in CONTENDER]
+# Runs that differ in one of these are of different things, though they may have the same label.
+_HIDDEN_DIFFERENCES = [name for name in KEY if name not in SETTINGS]
+
+
+def plain_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with categories as ordinary values, and a contender's missing name as ""."""
+    categorical = table.select_dtypes("category").columns
+    table = table.astype(dict.fromkeys(categorical, object)).infer_objects().reset_index(drop=True)
+    for name in CONTENDER:
+        if name in table and table[name].isna().any():
+            table[name] = table[name].astype(object).where(table[name].notna(), "")
+    return table
+
+
+def contender_labels(table: pd.DataFrame) -> pd.Series:
+    """Each row's algorithm and bound as one label."""
+    return table.algorithm.astype(str) + " " + table.bound.astype(str)
+
+
+def _varies(runs: pd.DataFrame, name: str) -> bool:
+    """Whether a column tells settings apart. It does not apply to a contender that never has it."""
+    column = runs[name]
+    applies = column.notna().groupby(contender_labels(runs)).transform("any")
+    if name == "eta" and "r" in runs:
+        follows_r = (column == runs.r) | (column.isna() & runs.r.isna())
+        if follows_r[applies].all():
+            return False
+    return column[applies].nunique(dropna=False) > 1
+
+
+def _check_complete(runs: pd.DataFrame, value: str) -> None:
+    for name in ("instance", *CONTENDER, "run", value):
+        if name not in runs:
+            present = ", ".join(map(str, runs))
+            raise ValueError(f"a table of runs needs the column {name!r}; this one has {present}")
+    for name in (value, "run"):
+        if runs.empty or runs[name].isna().any() or runs[name].isin([np.inf, -np.inf]).any():
+            raise ValueError(
+                f"the table of runs is empty, or has infinite or missing values of {name}"
+            )
+
+
+def setting_columns(
+    runs: pd.DataFrame, value: str = "offline_error", by: str | None = None
+) -> list[str]:
+    """The columns that tell a table's settings apart; at least the instance.
+
+    It refuses a table whose statistics would mislead: with gaps, or unlike runs under one name.
+    """
+    _check_complete(runs, value)
+    runs = plain_columns(runs)
+    present = [name for name in SETTING if name in runs]
+    columns = [name for name in present if name == "instance" or _varies(runs, name)]
+    compared = values.choice("by", by or "algorithm", list(runs))
+    cell = list({*columns, *CONTENDER, compared})
+    for name in _HIDDEN_DIFFERENCES:
+        if name in runs and (runs.groupby(cell, dropna=False)[name].nunique() > 1).any():
+            raise ValueError(
+                f"runs under one name differ in {name!r}: select one value of it, or rename them"
+            )
+    if runs.duplicated([*cell, "run"]).any():
+        raise ValueError(
+            "the table has the same run of one setting and contender twice: drop the repeats"
+        )
+    return columns

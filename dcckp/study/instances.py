@@ -1,0 +1,86 @@
+"""From what a user named to knapsacks with labels, and to a recorded series of capacities."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import messages, values
+from ..exact import optimum
+from ..problem.benchmarks import KINDS, PAPERS_SHIFT, benchmark
+from ..problem.knapsack import MAX_N, MAX_VALUE, Knapsack
+from ..readers import read_capacities, read_knapsack
+from .parameters import SETTINGS, unquoted
+
+_FILE_OPTIONS = {"path", "capacity", "instance", "columns"}
+
+
+class Instance(NamedTuple):
+    label: str
+    knapsack: Knapsack
+
+
+def _as_file(given: object) -> Mapping[str, Any] | None:
+    """The arguments for `read_knapsack`, if an instance is given as a file."""
+    if isinstance(given, str | os.PathLike) and Path(given).expanduser().is_file():
+        return {"path": given}
+    if isinstance(given, Mapping) and "path" in given and given.keys() <= _FILE_OPTIONS:
+        return given
+    return None
+
+
+def _read(file: Mapping[str, Any], capacity: int | None, taken: Mapping[str, Knapsack]) -> Instance:
+    """A file's knapsack, labelled by the file's name, or by its path if that name is taken."""
+    knapsack = read_knapsack(**{"capacity": capacity, **file})
+    if knapsack.reading and knapsack.reading.ignored:
+        messages.warn(f"{file['path']}: ignored: {', '.join(knapsack.reading.ignored)}")
+    options = "".join(f" {key}={file[key]}" for key in sorted(file) if key != "path")
+    path = Path(file["path"])
+    for name in (path.name, str(path)):
+        if name not in KINDS and taken.get(name + options, knapsack) == knapsack:
+            return Instance(name + options, knapsack)
+    return Instance(os.path.join(".", path) + options, knapsack)
+
+
+def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) -> list[Instance]:
+    """Each named benchmark at each size, and the user's own as they are, without repeats.
+
+    `capacity` replaces that of a file, unless the user gave one with it.
+    """
+    found: dict[tuple[str, int], Instance] = {}
+    for given in listed:
+        if isinstance(given, Knapsack):
+            new = [Instance(f"knapsack-{given.fingerprint[:8]}", given)]
+        elif isinstance(given, str) and given in KINDS:
+            new = [Instance(given, benchmark(given, n, shift=PAPERS_SHIFT)) for n in sizes]
+        elif file := _as_file(given):
+            new = [_read(file, capacity, taken=dict(found.values()))]
+        else:
+            allowed = f"one of {', '.join(KINDS)}, a Knapsack or an existing file"
+            raise values.refuse("instance", given, allowed)
+        for label, knapsack in new:
+            optimum.check_whole(knapsack)
+            values.whole(f"the number of items in {label}", knapsack.n, 1, MAX_N)
+            found[label, knapsack.n] = Instance(label, knapsack)
+
+    unused_sizes = set(sizes) - {n for _, n in found}
+    if unused_sizes and sizes != [SETTINGS["n"]]:
+        messages.warn(
+            f"n={sizes if len(sizes) > 1 else sizes[0]} is ignored: it sizes the named "
+            "benchmarks, and a Knapsack or a file keeps all its items"
+        )
+    return list(found.values())
+
+
+def recorded_series(given: object) -> np.ndarray:
+    """The checked capacities in a list or a file."""
+    given = unquoted("capacities", given)
+    if isinstance(given, str | os.PathLike):
+        given = read_capacities(given)
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping) else []
+    if not listed:
+        raise values.refuse("capacities", given, "a list of whole numbers, or a file of them")
+    checked = [values.whole(f"capacities[{i}]", c, 0, MAX_VALUE) for i, c in enumerate(listed)]
+    return np.array(checked, np.int64)

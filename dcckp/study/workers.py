@@ -1,0 +1,140 @@
+"""Where runs happen: threads for kernels, processes for Python functions, or a Dask cluster."""
+
+import contextlib
+import itertools
+import threading
+import warnings
+from collections.abc import Generator, Iterator
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+import joblib
+
+from .. import values
+from ..algorithms.catalogue import BuiltIn
+from .one_run import Measures, perform
+from .setting import Setting
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+# What work costs, in evaluations by a kernel.
+SET_UP = 10**5  # of one run
+PYTHON_EVALUATION = 300
+BATCH = 4 * 10**6  # about a tenth of a second, because Dask spends milliseconds on every task
+
+
+class Job(NamedTuple):
+    setting: Setting
+    run: int
+
+    @property
+    def is_compiled(self) -> bool:
+        return isinstance(self.setting.algorithm, BuiltIn)
+
+
+Done: TypeAlias = tuple[int, Measures]  # a job's place in the list, and its result
+Finished: TypeAlias = Generator[Done, None, None]
+
+
+def _do(place: int, job: Job, stop: threading.Event | None = None) -> Done:
+    return place, perform(job.setting, job.run, stop)
+
+
+def locally(jobs: list[Job], workers: int | None) -> Finished:
+    """Each job as it finishes. Kernels release the GIL, and Python functions do not."""
+    for compiled in (False, True):  # a user's function may fail: find that out first
+        places = [place for place, job in enumerate(jobs) if job.is_compiled == compiled]
+        if not places:
+            continue
+        stop = threading.Event() if compiled else None  # a thread cannot be killed
+        pool = joblib.Parallel(
+            n_jobs=min(workers or joblib.cpu_count(), len(places)),
+            backend="threading" if compiled else "loky",
+            batch_size=1,
+            max_nbytes=None,
+            return_as="generator_unordered",
+        )
+        results = pool(joblib.delayed(_do)(place, jobs[place], stop) for place in places)
+        try:
+            # `yield from` would close `results` itself, before its warning is silenced.
+            for result in results:  # noqa: UP028
+                yield result
+        except BaseException:
+            if stop is not None:
+                stop.set()
+            with warnings.catch_warnings(action="ignore"):  # joblib remarks on abandoned jobs
+                results.close()
+            raise
+
+
+def _do_batch(batch: list[tuple[int, Job]]) -> list[Done]:
+    return [_do(place, job) for place, job in batch]
+
+
+def _batches(jobs: list[Job]) -> Iterator[list[tuple[int, Job]]]:
+    batch = []
+    cost = 0
+    for place, job in enumerate(jobs):
+        setting = job.setting
+        evaluations = (setting.warmup + setting.iterations) * setting.algorithm.evaluations
+        cost += SET_UP + evaluations * (1 if job.is_compiled else PYTHON_EVALUATION)
+        batch.append((place, job))
+        if cost >= BATCH:
+            yield batch
+            batch = []
+            cost = 0
+    if batch:
+        yield batch
+
+
+@contextlib.contextmanager
+def connected(scheduler: object) -> Iterator["Client"]:
+    """A Dask client for an address. A client of the user's own is left open."""
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError(
+            "scheduler= needs Dask: install the extra, with pip install 'dask[distributed]'"
+        ) from None
+    if isinstance(scheduler, distributed.Client):
+        yield scheduler
+        return
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        allowed = "an address such as tcp://host:8786, or a distributed.Client"
+        raise values.refuse("scheduler", scheduler, allowed)
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"no Dask scheduler answers at {scheduler!r}: {error}") from None
+    with client:
+        yield client
+
+
+def on_dask(jobs: list[Job], client: "Client") -> Finished:
+    """Each job as it finishes. Dask reruns what a dead worker held.
+
+    Results come back to this process, which alone writes the store.
+    """
+    from distributed import as_completed
+
+    batches = _batches(jobs)
+    waiting: set[Future] = set()
+    finished = as_completed(loop=client.loop, with_results=True, raise_errors=False)
+
+    def submit(count: int) -> None:
+        for batch in itertools.islice(batches, count):
+            future = client.submit(_do_batch, batch, pure=False)
+            waiting.add(future)
+            finished.add(future)
+
+    try:
+        submit(max(256, 4 * sum(client.nthreads().values())))
+        for future, results in finished:
+            if future.status != "finished":
+                results = future.result()  # which raises the error
+            yield from results
+            waiting.discard(future)
+            submit(1)
+    finally:
+        if waiting and client.status == "running":
+            client.cancel(list(waiting))

@@ -1,0 +1,57 @@
+import os
+import shutil
+
+import pytest
+
+from dcckp.algorithms import ALGORITHMS
+
+from ..support import ROOT, python
+
+
+@pytest.mark.slow
+def test_an_edit_to_a_helper_reaches_the_cached_kernels(tmp_path):
+    shutil.copytree(
+        ROOT / "dcckp", tmp_path / "dcckp", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    command = (
+        "-c",
+        "import dcckp; print(dcckp.history(algorithm='ea', iterations=500).offline_error)",
+    )
+    before = float(python(*command, cwd=tmp_path).stdout)
+    helper = tmp_path / "dcckp" / "engine" / "random_numbers.py"
+    helper.write_text(
+        helper.read_text("utf-8").replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17"), "utf-8"
+    )
+    assert float(python(*command, cwd=tmp_path).stdout) != before
+
+
+SHORT_RUNS = """
+import dcckp
+from dcckp.algorithms import ALGORITHMS
+from dcckp.engine import random_numbers
+
+def mine(problem, rng):
+    best = problem.evaluate(rng.coins())
+    for capacity in problem:
+        best = max(problem.evaluate(best.items ^ rng.flips()), best, key=problem.fitness)
+        problem.report(best)
+
+print("compiled" if hasattr(random_numbers.draw, "py_func") else "plain")
+for n, bound, r in [(100, "chernoff", 2000), (64, "exact", 30_000)]:
+    for algorithm in [*ALGORITHMS.values(), dcckp.Algorithm(mine)]:
+        iterations = 1500 // algorithm.evaluations
+        settings = {"n": n, "bound": bound, "r": r, "tau": 20, "warmup": 30}
+        run = dcckp.history(algorithm=algorithm, iterations=iterations, **settings)
+        print(algorithm.name, run.offline_error, run.mean_population, run.log.to_numpy().tolist())
+"""
+
+
+@pytest.mark.slow
+def test_without_the_compiler_every_algorithm_makes_the_same_run():
+    outputs = {}
+    for disabled in "01":
+        done = python("-c", SHORT_RUNS, env=os.environ | {"NUMBA_DISABLE_JIT": disabled})
+        assert done.returncode == 0 and "RuntimeWarning" not in done.stderr, done.stderr
+        mode, *outputs[disabled] = done.stdout.splitlines()
+        assert mode == ("plain" if disabled == "1" else "compiled")
+    assert outputs["0"] == outputs["1"] and len(outputs["0"]) == 2 * (len(ALGORITHMS) + 1)

@@ -1,0 +1,52 @@
+import pytest
+
+import dcckp
+from dcckp.algorithms import ALGORITHMS
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(cripple|is ignored|ends before)"
+)  # extremes are the point here
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_pausing_changes_nothing(name):
+    setting = {"algorithm": name, "r": 2000, "tau": 30, "iterations": 900, "warmup": 40}
+    assert dcckp.history(**setting).log.equals(
+        dcckp.history(snapshots=range(-40, 900, 7), **setting).log
+    )
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_future_capacities_have_no_influence(name):
+    one, other = (
+        dcckp.history(algorithm=name, capacities=[8000, 7000, last], tau=150, iterations=450).log
+        for last in (3000, 12_000)
+    )
+    assert one.query("iteration < 300").equals(other.query("iteration < 300")) and not one.equals(
+        other
+    )
+
+
+def test_the_largest_n():
+    runs = dcckp.experiment(
+        n=10_000,
+        algorithm=list(ALGORITHMS),
+        capacities=[40_000],
+        tau=200,
+        iterations=200,
+        warmup=0,
+        runs=1,
+    )
+    assert len(runs) == 5 and (runs.offline_error > 0).all()
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_a_search_can_name_the_items_of_its_best_packing(name):
+    setting = dcckp.history(algorithm=name, n=130, r=2000, iterations=600, warmup=0).setting
+    knapsack = setting.knapsack
+    search = setting.algorithm.search(setting.task(0, int(knapsack.capacity)))
+    for chunk in setting.dynamics.schedule(0).chunks(0, 600, length=7):
+        search.advance(chunk)
+        items = search.best_items()
+        _, *sums = search.log[-1].item()
+        assert sums == [knapsack.profits[items].sum(), knapsack.weights[items].sum(), len(items)]

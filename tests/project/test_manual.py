@@ -1,0 +1,102 @@
+"""The snippets in the README and docs/ run as they are printed, and the links lead somewhere."""
+
+import os
+import re
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from dcckp import cli
+
+from ..support import ROOT, posix, python
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Snippets that cannot be run here, by a word in them. Their shell syntax is still checked.
+NOT_RUN = {
+    "run.py test": "it would start these very tests; the presets have test_install.py",
+    "run.py lab": "it serves until it is stopped; see test_cli.py",
+    "srun": "it needs Slurm",
+}
+
+
+def snippets(page, *languages):
+    found = re.findall(r"^ *```(\w*)\n(.*?)^ *```$", page.read_text("utf-8"), re.M | re.S)
+    assert {language for language, _ in found} <= {"python", "sh", "bash", "yaml", "text"}
+    return [code for language, code in found if language in languages]
+
+
+SHELL = {
+    f"{page.stem}-{number}": code
+    for page in PAGES
+    for number, code in enumerate(snippets(page, "sh", "bash"), 1)
+}
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """What the snippets expect in a user's folder."""
+    for folder in ("data", "notebooks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    [study] = snippets(ROOT / "docs" / "studies.md", "yaml")
+    (tmp_path / "study.yaml").write_text(study)
+    own = "".join(snippets(ROOT / "docs" / "your-own.md", "python"))
+    (tmp_path / "mine.py").write_text(re.search(r"^def .*?\n\n", own, re.M | re.S)[0])
+    (tmp_path / "instance.kp").write_text("2 300\n5 100\n7 150\n")
+    return tmp_path
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [p for p in PAGES if snippets(p, "python")], ids=lambda p: p.stem)
+def test_python(page, clone):
+    done = python("-c", "\n".join(snippets(page, "python")), cwd=clone)
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+
+
+def free_port():
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        return ours.getsockname()[1]
+
+
+@posix
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SHELL)
+def test_shell(name, clone):
+    script = SHELL[name]
+    if any(word in script for word in NOT_RUN):
+        subprocess.run(["bash", "-n"], input=script, text=True, check=True)
+        for arguments in re.findall(r"run\.py ((?:reproduce|lab).*)", script):
+            cli._parser().parse_args(shlex.split(arguments, comments=True))
+        return
+    script = script.replace("python run.py ", "")  # its environment is this one
+    script = script.replace("8786", str(free_port()))
+    script = script.replace(" &\n", " --no-dashboard --dashboard-address 127.0.0.1:0 &\n")
+    variables = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "SLURM_ARRAY_TASK_ID": "2",
+        "SLURM_CPUS_PER_TASK": "1",
+    }
+    end_background_jobs = "trap 'kill $(jobs -p) || true; wait' EXIT"
+    command = ["bash", "-e", "-c", f"{end_background_jobs}\n{script}"]
+    done = subprocess.run(
+        command, cwd=clone, env=variables, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), anchor

@@ -1,0 +1,71 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import dcckp
+from dcckp.algorithms import ALGORITHMS
+
+from ..support import SHORT, subsets
+
+
+def test_too_large_is_refused():
+    with pytest.raises(ValueError, match="n = 1,000 needs"):
+        dcckp.experiment("bounded-strongly-correlated", n=1000, decompose=True)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_three_parts(algorithm):
+    setting = {"n": 10, "algorithm": algorithm, "tau": 70, "iterations": 2000, "warmup": 200}
+    runs = dcckp.experiment(bound=["exact", "chebyshev"], decompose=True, runs=2, **setting)
+    knapsack, x = dcckp.benchmark(n=10, shift=100), subsets(10)
+    for row in runs.itertuples():
+        path = dcckp.history(bound=row.bound, run=row.run, **setting).at(range(2000))
+        c_stars = (
+            x @ knapsack.weights + dcckp.margin(b, x.sum(axis=1)) for b in ("exact", row.bound)
+        )
+        exact, own = (
+            ((c <= path.capacity.to_numpy()[:, None]) * (x @ knapsack.profits)).max(axis=1)
+            for c in c_stars
+        )
+        penalty = dcckp.tail(row.bound, path.k, path.capacity - path.weight) * path.optimum
+        tracking = np.where(path.feasible, own - path.profit, own + penalty)
+        expected = [part.mean() for part in (path.optimum - exact, exact - own, tracking)]
+        assert [row.uncertainty_cost, row.bound_cost, row.tracking_error] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("spare", [0, 1, 200, 100_000])
+def test_the_parts_where_the_capacity_passes_the_total_weight(spare):
+    knapsack = dcckp.benchmark(n=10, shift=100)
+    roomy = dcckp.Knapsack(knapsack.profits, knapsack.weights, knapsack.weights.sum() + spare)
+    row = dcckp.experiment(
+        roomy, algorithm="ea", capacities=[roomy.capacity], iterations=100, runs=1, decompose=True
+    )
+    exact, own = (
+        dcckp.solve(roomy, alpha=0.01, delta=25, bound=bound).profit
+        for bound in ("exact", "chernoff")
+    )
+    assert [row.uncertainty_cost[0], row.bound_cost[0]] == [
+        knapsack.profits.sum() - exact,
+        exact - own,
+    ]
+    if spare == 100_000:
+        assert row.uncertainty_cost[0] == row.bound_cost[0] == row.tracking_error[0] == 0
+
+
+def test_memory_does_not_grow_with_the_grid():
+    def peak(weight, **grid):
+        knapsack = dcckp.Knapsack([1, 2, 3, 4], [weight] * 4, 2 * weight)
+        tracemalloc.start()
+        try:
+            dcckp.experiment(knapsack, algorithm="ea", decompose=True, **grid, **SHORT)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(10**6 + 1, alpha=[0.1, 0.01, 0.001, 0.0001], delta=[25, 50]) < 1.2 * peak(10**6)
+
+
+def test_decompose_changes_no_run():
+    plain = dcckp.experiment(**SHORT)
+    assert dcckp.experiment(**SHORT, decompose=True)[plain.columns].equals(plain)

@@ -1,0 +1,83 @@
+import codecs
+import csv
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+
+from dcckp import plots, stats, tables
+
+from .cases import table
+
+pytestmark = pytest.mark.lowest
+
+
+def test_names_stay_text(tmp_path):
+    names = ["=1+1", "<b>", "50%_a", r"$\bad{x}$", "@a", "_β"]
+    runs = table(**{name: [-1.0, 2.0] for name in names})
+    cells = stats.summary(runs)
+    tables.write(cells, tmp_path / "t.csv")
+    with open(tmp_path / "t.csv", encoding="utf-8-sig") as file:
+        assert [row["algorithm"] for row in csv.DictReader(file)] == [
+            "'=1+1",
+            "<b>",
+            "50%_a",
+            names[3],
+            "'@a",
+            "_β",
+        ]
+    for shown in (cells, tables.wide(cells)):
+        html, latex = tables.Shown(shown)._repr_html_(), tables.latex(shown)
+        assert "<b>" not in html and "&lt;b&gt;" in html
+        for escaped in (
+            r"50\%\_a",
+            r"\textless{}b\textgreater{}",
+            r"\$\textbackslash bad\{x\}\$",
+            r"\_$\beta$",
+        ):
+            assert escaped in latex
+    figure = plots.errors(runs)
+    figure.canvas.draw()  # mathtext would raise on \bad
+    assert len(figure.axes[0].get_yticklabels()) == len(names)
+    plt.close(figure)
+
+
+@pytest.mark.parametrize(
+    ("errors", "text"),
+    [
+        ([0.001, 0.002], "0.00150 ± 0.00071"),
+        ([1e-12, 3e-12], "2.00e-12 ± 1.41e-12"),
+        ([5000.0, 5000.3], "5,000 ± 0.2"),
+        ([0.0, 0.0], "0.00 ± 0.00"),
+    ],
+)
+def test_small_numbers_keep_their_digits(errors, text):
+    assert tables.wide(stats.summary(table(a=errors))).iloc[0, 1] == text
+
+
+def test_a_csv_has_the_mark_that_excel_needs(tmp_path):
+    runs = table(a=[1.0, 2.0])
+    tables.write(tables.wide(stats.summary(runs)), tmp_path / "wide.csv")
+    assert (tmp_path / "wide.csv").read_bytes().startswith(codecs.BOM_UTF8)
+    assert pd.read_csv(tmp_path / "wide.csv").to_dict("list") == {
+        "instance": ["x"],
+        "(1) a exact": ["1.50 ± 0.71"],
+    }
+    tables.write(runs, tmp_path / "runs.csv")
+    assert (tmp_path / "runs.csv").read_bytes().startswith(b"instance,")
+
+
+def test_settings_that_differ_never_look_alike():
+    settings = pd.DataFrame(
+        {"delta": [1000.25, 1000.4], "alpha": [0.012341, 0.012342], "mean": 0.123456}
+    )
+    for text in (tables.latex(settings), repr(tables.Shown(settings))):
+        assert all(
+            number in text for number in ("1,000.25", "1,000.4", "0.012341", "0.012342", "0.1235")
+        )
+
+
+def test_latex_drops_no_row_of_a_long_table():
+    long = pd.DataFrame({"name": [f"[row {i}" for i in range(50)], "value": 0.5})
+    with pd.option_context("styler.render.max_elements", 10):
+        assert tables.latex(long).count("{[}row") == 50
