@@ -12,6 +12,7 @@ dependencies:
   - joblib>=1.4
   - jupyter_client>=7.4.9
   - jupyterlab>=4
+  - llvmlite>=0.43
   - matplotlib-base>=3.8
   - nbformat>=5.10
   - numba>=0.60

@@ -17,12 +17,20 @@ Symbols, as in the paper:
     P     a packing's profit                  C     the capacity
     E     its expected weight                 C*    the smallest capacity at which it is safe
     k     its number of items                 P*    the best profit at C, were weights certain
-    V     its spread: k, if items share δ     α     the accepted probability of overflow
+    V     its spread: k, or Σδ² for own δ     α     the accepted probability of overflow
     g     its slack, C − E                    δ     how far a weight can be from its mean
     Pr    a bound's chance that it overflows  r, τ  the largest change of C; the time between two
     n     the number of all items             η     half the width of POSDC's window
 
-A packing is *safe*, or *feasible*, if C* ≤ C.
+Words:
+
+    packing    a set of items
+    sums       a packing's P, E and V, which are all that an evaluation tells
+    margin     C* − E, the room that a packing needs beyond its expected weight
+    feasible   also *safe*: C* ≤ C
+    dominated  another packing has at most its C* and at least its P
+    kernel     a function that numba compiles to machine code; it cannot allocate memory
+    blank      a made-up item with no profit and no weight, to flip where nothing should flip
 """
 
 from .algorithms import variant

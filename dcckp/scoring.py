@@ -57,7 +57,8 @@ def _sum_errors(
     """Sum the errors from iteration t on, a stretch of equal ones at a time.
 
     `log` holds ENTRY, and `optima` P* for each period of `scored`. A tail is a Python function, so
-    each term Pr · P* is left out, and noted in `risky`. Returns the sum, and the number of notes.
+    each term Pr · P* is left out, and noted in `risky` as a RISKY. Returns the sum, and the number
+    of notes.
     """
     total = 0.0
     entry = notes = 0
@@ -114,7 +115,7 @@ def started_late(run: Run, reach: int) -> bool:
     """Whether the warm-up ended with the best packing never yet within `reach` of being feasible.
 
     `reach` allows for a search that has arrived, and waits in its window just above the capacity.
-    The first 2,000 iterations always pass, so that a trial with a token warm-up raises no alarm.
+    The deadline is at least iteration 2,000, so that a trial with a token warm-up raises no alarm.
     """
     log, schedule = run.trace.log, run.schedule
     deadline = max(schedule.warmup, 2000)

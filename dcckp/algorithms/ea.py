@@ -35,6 +35,8 @@ def no_worse(risk: KernelRisk, capacity: int, child: Sums, parent: Sums) -> bool
 
 
 class EA(NamedTuple):
+    """A `State`. Its `react` and `step` are compiled into the loop in `engine/search.py`."""
+
     risk: KernelRisk
     rng: np.ndarray
     mutation: Mutation

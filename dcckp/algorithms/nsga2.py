@@ -11,7 +11,7 @@ import numpy as np
 from ..engine.compiling import helper, kernel, pick, unsigned
 from ..engine.crossover import cross, new_byte_sums
 from ..engine.fronts import (
-    MEMBER,
+    INDIVIDUAL,
     Workspace,
     assign_crowding,
     keep_least_crowded,
@@ -26,7 +26,7 @@ from ..engine.state import Outcome
 from ..problem.risk import KernelRisk, c_star
 from ..problem.task import Task
 
-SMALLEST = 3  # population: room for both ends of a front, and for the best packing
+SMALLEST = 3  # population. At most two members can come before the best packing, which must stay.
 LARGEST = 5000
 
 
@@ -50,7 +50,7 @@ class Population(NamedTuple):
     it goes to the very last member, which is never judged.
     """
 
-    members: np.ndarray  # (2 · size + 1,) MEMBER
+    members: np.ndarray  # (2 · size + 1,) INDIVIDUAL
     size: int
     pool: Pool
     risk: KernelRisk
@@ -94,7 +94,10 @@ def breed(rng: np.ndarray, mutation: Mutation, population: Population) -> None:
 
 @helper
 def _judge(population: Population, place: int, capacity: int) -> None:
-    """Give a member its objectives: (C*, −P) within r of the capacity, and a penalty outside."""
+    """Give a member its objectives: (C*, −P) within r of the capacity, and a penalty outside.
+
+    The penalty is the authors'. It is above every C* unless weights are far larger than profits.
+    """
     member = population.members[unsigned(place)]
     sums = sums_of(population.pool, member.row)
     member_c_star = c_star(population.risk, sums.weight, sums.spread)
@@ -137,20 +140,22 @@ def select(population: Population, first_new: int, count: int, capacity: int) ->
             best = _best_row(population, front, found, capacity)
         kept = min(found, size - ranked)
         if kept < found:
-            assign_crowding(front, found, best)
+            assign_crowding(front, found, best, work)
             keep_least_crowded(front, found, kept, work)
-        assign_crowding(front, kept, best)
+        assign_crowding(front, kept, best, work)  # among the survivors, as in the authors' code
         for i in range(kept):
             front[i].rank = rank
         ranked += found
         rank += 1
 
-    for i in range(count - ranked):  # the rows of the other losers are for the next children too
+    for i in range(count - ranked):  # the unranked losers give their rows to the next children
         members[unsigned(ranked + i)].row = work.unranked[i].row
     return best
 
 
 class NSGA2(NamedTuple):
+    """A `State`. Its `react` and `step` are compiled into the loop in `engine/search.py`."""
+
     rng: np.ndarray
     mutation: Mutation
     population: Population
@@ -175,7 +180,7 @@ def parent_rows(population: Population) -> np.ndarray:
 
 def random_population(rng: np.ndarray, task: Task, size: int) -> Population:
     """Uniformly random parents, not judged yet."""
-    members = np.zeros(2 * size + 1, MEMBER)
+    members = np.zeros(2 * size + 1, INDIVIDUAL)
     members["row"] = np.arange(len(members))
     pool = new_pool(task.items(), rows=len(members))
     for row in range(size):

@@ -32,6 +32,8 @@ class Options(nsga2.Options):
 
 
 class FairNSGA2(NamedTuple):
+    """A `State`. Its `react` and `step` are compiled into the loop in `engine/search.py`."""
+
     rng: np.ndarray
     mutation: Mutation
     population: Population

@@ -19,7 +19,7 @@ from ..engine.archive import (
     outcome,
     slide_window,
 )
-from ..engine.compiling import pick, unsigned
+from ..engine.compiling import helper, pick, unsigned
 from ..engine.mutation import Mutation, draw_flips, new_mutation
 from ..engine.packings import (
     Pool,
@@ -37,6 +37,8 @@ from ..problem.risk import KernelRisk, c_star
 from ..problem.task import Task
 from .ea import no_worse
 
+REFUSED = -1  # in place of a row
+
 
 class Options(NamedTuple):
     skip_zero: bool = False  # mutation flips at least one item
@@ -46,7 +48,29 @@ class Options(NamedTuple):
         return "eta"
 
 
+@helper
+def _offer_to_its_side(
+    archive: Archive, child_c_star: float, profit: int, is_feasible: bool
+) -> int:
+    """Let a child join S⁻ or S⁺, unless it is dominated there. Returns its row, or REFUSED."""
+    count = archive.count
+    infeasible = count.members - count.feasible
+    start_of_side = pick(is_feasible, 0, count.feasible)
+    end_of_side = pick(is_feasible, count.feasible, count.members)
+
+    # Of the side's members with C* ≤ the child's, the last is the most profitable: its one rival.
+    place = count_up_to(archive, child_c_star)
+    if place > start_of_side and archive.members[unsigned(place - 1)].profit >= profit:
+        return REFUSED
+    row = insert(archive, place, end_of_side, child_c_star, profit)
+    if is_feasible:
+        count.feasible = count.members - infeasible
+    return row
+
+
 class POSDC(NamedTuple):
+    """A `State`. Its `react` and `step` are compiled into the loop in `engine/search.py`."""
+
     risk: KernelRisk
     rng: np.ndarray
     mutation: Mutation
@@ -59,36 +83,25 @@ class POSDC(NamedTuple):
 
     def step(self, capacity: int) -> Outcome:
         risk, rng, mutation, pool, archive, eta = self
-        members, count = archive.members, archive.count
-
-        # Mutate a uniformly chosen member.
-        parent = members[unsigned(below(rng, count.members))]
-        parent_row = parent.row
-        draw_flips(rng, mutation)
-        child = evaluate(pool, parent_row, mutation)
+        parent = archive.members[unsigned(below(rng, archive.count.members))]
+        if draw_flips(rng, mutation) == 0:
+            return outcome(archive)  # the child is its parent
+        child = evaluate(pool, parent.row, mutation)
         child_c_star = c_star(risk, child.weight, child.spread)
         is_feasible = child_c_star <= capacity
-        in_window = (capacity - eta <= child_c_star) & (child_c_star <= capacity + eta)
+        in_window = capacity - eta <= child_c_star <= capacity + eta
 
         if not capacity - eta <= parent.c_star <= capacity + eta:
-            # The only member is outside the window: repair it by steps of the (1+1)-EA.
-            if in_window or no_worse(risk, capacity, child, sums_of(pool, parent_row)):
-                apply_flips(pool, parent_row, mutation, child)
+            # Then it is the only member. Repair it by steps of the (1+1)-EA.
+            if in_window or no_worse(risk, capacity, child, sums_of(pool, parent.row)):
+                apply_flips(pool, parent.row, mutation, child)
                 parent.c_star = child_c_star
                 parent.profit = child.profit
-                count.feasible = is_feasible
-        else:
-            # Of the members that are as safe as the child, the last is the most profitable.
-            # So it alone can dominate the child, and only if they are on the same side.
-            place = count_up_to(archive, child_c_star)
-            first_of_side = place == pick(is_feasible, 0, count.feasible)
-            rival = members[unsigned(max(place - 1, 0))]
-            if in_window & (first_of_side | (child.profit > rival.profit)):
-                infeasible = count.members - count.feasible
-                end_of_side = count.feasible if is_feasible else count.members
-                row = insert(archive, place, end_of_side, child_c_star, child.profit)
-                if is_feasible:
-                    count.feasible = count.members - infeasible
+                archive.count.feasible = is_feasible
+        elif in_window:
+            parent_row = parent.row  # before the members move
+            row = _offer_to_its_side(archive, child_c_star, child.profit, is_feasible)
+            if row != REFUSED:
                 copy_bits(pool, row, parent_row)
                 apply_flips(pool, row, mutation, child)
         return outcome(archive)

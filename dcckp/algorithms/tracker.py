@@ -117,6 +117,8 @@ def _choose(rng: np.ndarray, pool: Pool, move: Move, side: int) -> int:
 
 
 class Tracker(NamedTuple):
+    """A `State`. Its `react` and `step` are compiled into the loop in `engine/search.py`."""
+
     risk: KernelRisk
     rng: np.ndarray
     mutation: Mutation
@@ -150,16 +152,16 @@ class Tracker(NamedTuple):
         flipped = draw_flips(rng, mutation)
         if (flipped == 1) | (flipped == 2):
             side = below(rng, 2)  # PACKED or UNPACKED
-            first = second = blank
+            one = other = blank
             for _ in range(flipped):
-                second = first
-                first = _choose(rng, pool, move, side if options.balance else EITHER)
-                side = 1 - side
-            if (first != blank) | (second != blank):
-                flips[0] = first
-                flips[1] = pick(second == first, blank, second)
+                other = one
+                one = _choose(rng, pool, move, side if options.balance else EITHER)
+                side = 1 - side  # a second flip is of the opposite kind
+            if (one != blank) | (other != blank):
+                flips[0] = one
+                flips[1] = pick(other == one, blank, other)
 
-        # The child joins unless the last member that is as safe is also as profitable.
+        # The child joins unless the last member with C* ≤ its own is at least as profitable.
         child = evaluate(pool, parent, mutation)
         child_c_star = c_star(risk, child.weight, child.spread)
         place = count_up_to(archive, child_c_star)

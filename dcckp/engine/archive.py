@@ -12,7 +12,7 @@ from .records import lengthened, new_record, record
 from .state import Outcome
 
 FIRST_ROOM = 256  # members, before the archive has to grow
-MEMBER = record(c_star=np.float64, profit=np.int64, row=np.uint32)
+MEMBER = record(c_star=np.float64, profit=np.int64, row=np.uint32)  # its row is one of the pool's
 COUNT = record(members=np.int64, feasible=np.int64)
 
 
@@ -66,11 +66,12 @@ def count_up_to(archive: Archive, c_star: float) -> int:
 def insert(archive: Archive, place: int, limit: int, c_star: float, profit: int) -> int:
     """Add a member at `place`, and evict those before `limit` that it dominates.
 
-    Returns its row, which the caller must fill. That may be the row of an evicted member.
+    Returns its row, which may be that of an evicted member. The caller must fill that row, and
+    bring `count.feasible` up to date; `count.members` is changed here.
     """
     members, free_rows, count = archive
     if place > 0 and members[unsigned(place - 1)].c_star == c_star:
-        place -= 1  # as safe, but less profitable
+        place -= 1  # it has the same C* and less profit, so it is evicted too
     end = place
     remaining = count.members
     while end < limit and members[unsigned(end)].profit <= profit:

@@ -1,24 +1,28 @@
 """How kernels are compiled. This is the only file that uses numba's private or low-level parts.
 
-A *kernel* is a function that Python calls and numba turns into machine code; a *helper* is compiled
-into the kernels that call it. With NUMBA_DISABLE_JIT=1 both stay plain Python and make the same
-runs, so that a debugger can step through them. To follow an algorithm you need only the plain
-functions at the end of this file.
+A *kernel* is a function that Python calls and numba turns into machine code. A *helper* is compiled
+into the kernels that call it, and is plain Python for any other caller. With NUMBA_DISABLE_JIT=1
+nothing is compiled and the runs are the same, so that a debugger can step through them.
+
+To follow an algorithm you need only the four plain functions at the end of this file.
 """
 
 import functools
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
 import platformdirs
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
+from numba.extending import lower_builtin, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Number = TypeVar("Number", int, float)
@@ -56,6 +60,11 @@ def _cache_folder() -> str:
 _CACHE = _cache_folder()
 
 
+def _widened(kind: types.Type) -> types.Type:
+    fits = isinstance(kind, types.Integer) and kind != types.uint64
+    return types.int64 if fits else kind
+
+
 def _compiled(function: Function, **options: object) -> Function:
     """`numba.njit`, with one compilation for all kinds of index.
 
@@ -64,9 +73,8 @@ def _compiled(function: Function, **options: object) -> Function:
     dispatcher = numba.njit(**options)(function)
     for_exactly = dispatcher.get_call_template
 
-    def for_any_index(arguments: list[object], keywords: dict[str, object]) -> object:
-        widened = [types.int64 if isinstance(kind, types.Integer) else kind for kind in arguments]
-        return for_exactly(widened, keywords)
+    def for_any_index(arguments: list[types.Type], keywords: dict[str, types.Type]) -> object:
+        return for_exactly([_widened(kind) for kind in arguments], keywords)
 
     dispatcher.get_call_template = for_any_index
     return dispatcher
@@ -106,74 +114,77 @@ def kernel_for(owner: type, function: Function, **replacements: Callable[..., ob
 
 
 def helper(function: Function) -> Function:
-    """Compile a function into the kernels that call it."""
-    return function if _PLAIN_PYTHON else _compiled(function, **_HELPER)
+    """Compile a function into the kernels that call it. To Python it stays what it was."""
+    if not _PLAIN_PYTHON:
+        compiled = _compiled(function, **_HELPER)
+        # numba takes the function for the type that it finds here, which holds `compiled` weakly.
+        vars(function).update(_numba_type_=numba.typeof(compiled), _compiled=compiled)
+    return function
 
 
-def plain(function: Function) -> Function:
-    """A helper as Python can call it. It must call nothing else that is compiled."""
-    return getattr(function, "py_func", function)
+# Instructions that numba does not offer. Each is a function from its arguments' types to its
+# signature, and one that emits its LLVM code.
+_INT = types.int64
+Values: TypeAlias = Sequence[ir.Value]
+Emitter: TypeAlias = Callable[[BaseContext, ir.IRBuilder, Signature, Values], ir.Value]
 
 
-# Instructions that numba does not offer. Each gives its signature, and a function that emits LLVM.
+def _select(_: BaseContext, builder: ir.IRBuilder, __: Signature, values: Values) -> ir.Value:
+    chosen = builder.select(*values)
+    chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return chosen
 
 
-def _select(_: Any, condition: Any, yes: Any, no: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        chosen = builder.select(*arguments)
-        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
-        return chosen
-
-    number = types.unliteral(yes)
-    return number(types.boolean, number, number), emit
+def _same_bits(_: BaseContext, builder: ir.IRBuilder, __: Signature, values: Values) -> ir.Value:
+    return values[0]
 
 
-def _as_unsigned(_: Any, index: Any) -> Any:
-    return types.uint64(types.int64), lambda context, builder, signature, arguments: arguments[0]
+def _popcount(_: BaseContext, builder: ir.IRBuilder, __: Signature, values: Values) -> ir.Value:
+    return builder.ctpop(values[0])
 
 
-def _population_count(_: Any, word: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return types.int64(types.int64), emit
-
-
-def _memmove(_: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        entries, to_index, from_index, length = arguments
-        data = context.make_array(array)(context, builder, entries).data
-        to_address = builder.gep(data, [to_index])
-        from_address = builder.gep(data, [from_index])
-        cgutils.raw_memmove(builder, to_address, from_address, length, array.dtype.size)
-
-    return types.void(array, types.int64, types.int64, types.int64), emit
+def _memmove(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values
+) -> ir.Value:
+    array = signature.args[0]
+    entries, target, source, count = values
+    data = context.make_array(array)(context, builder, entries).data
+    to_address = builder.gep(data, [target])
+    from_address = builder.gep(data, [source])
+    cgutils.raw_memmove(builder, to_address, from_address, count, array.dtype.size)
+    return context.get_dummy_value()
 
 
-def _compiled_as(instruction: Callable[..., object]) -> Callable[[Function], Function]:
-    """Keep a plain function for the reader and the debugger, and give kernels an instruction."""
-    return lambda plain: plain if _PLAIN_PYTHON else intrinsic(instruction)
+def _in_kernels(emit: Emitter, typer: Callable[..., Signature]) -> Callable[[Function], Function]:
+    """Keep a plain function for Python, and give kernels an instruction in its place."""
+
+    def register(plain: Function) -> Function:
+        type_callable(plain)(lambda context: typer)
+        lower_builtin(plain, types.VarArg(types.Any))(emit)
+        return plain
+
+    return register
 
 
-@_compiled_as(_select)
+@_in_kernels(_select, lambda condition, yes, no: yes(types.boolean, yes, yes))
 def pick(condition: bool, yes: Number, no: Number) -> Number:
     """A choice without a branch: one that the processor guesses wrong costs half an iteration."""
     return yes if condition else no
 
 
-@_compiled_as(_as_unsigned)
+@_in_kernels(_same_bits, lambda index: types.uint64(_INT))
 def unsigned(index: int) -> int:
     """The same index, with the promise that it is not negative. That spares numba a test."""
     return index
 
 
-@_compiled_as(_population_count)
+@_in_kernels(_popcount, lambda word: _INT(_INT))
 def count_bits(word: int) -> int:
     """How many of a word's 64 bits are set."""
     return (int(word) % 2**64).bit_count()
 
 
-@_compiled_as(_memmove)
+@_in_kernels(_memmove, lambda array, target, source, count: types.void(array, _INT, _INT, _INT))
 def move(records: np.ndarray, target: int, source: int, count: int) -> None:
     """Move entries within an array. Written as slices, numba would allocate a copy first."""
     records[target : target + count] = records[source : source + count].copy()

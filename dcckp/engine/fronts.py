@@ -11,24 +11,32 @@ import numpy as np
 from .compiling import helper, pick, unsigned
 from .records import record
 
-MEMBER = record(f1=np.float64, f2=np.float64, crowding=np.float64, rank=np.int32, row=np.uint32)
+INDIVIDUAL = record(
+    f1=np.float64,  # the first objective
+    f2=np.float64,  # the second
+    crowding=np.float64,  # its crowding distance: the larger, the lonelier it is on its front
+    rank=np.int32,  # the number of its front, from 0
+    row=np.uint32,  # of its packing, in the pool
+)
 
 
 class Workspace(NamedTuple):
     """Room to sort in, as a kernel cannot allocate. Each array has an entry for each member."""
 
-    unranked: np.ndarray  # MEMBER: those that are in no front yet
+    unranked: np.ndarray  # INDIVIDUAL: those that are in no front yet
     keys: np.ndarray  # the numbers to sort by
     places: np.ndarray  # where each of them comes in sorted order
     taken: np.ndarray  # for each place, how many equal keys have asked for it
+    next_lower_f2: np.ndarray  # for each member of a front, its neighbour's in a sort by f2
 
 
 def new_workspace(members: int) -> Workspace:
     return Workspace(
-        unranked=np.zeros(members + 1, MEMBER),  # one more, to swap two entries through
+        unranked=np.zeros(members + 1, INDIVIDUAL),  # one more, to swap two entries through
         keys=np.zeros(members),
         places=np.zeros(members, np.uint32),
         taken=np.zeros(members, np.uint32),
+        next_lower_f2=np.zeros(members),
     )
 
 
@@ -47,7 +55,7 @@ def _find_places(work: Workspace, count: int) -> None:
     That takes more comparisons than a usual sort. But they run several at a time and without
     branches, which is far quicker for a few dozen keys.
     """
-    _, keys, places, taken = work
+    keys, places, taken = work.keys, work.places, work.taken
     for i in range(count):
         taken[i] = 0
     for i in range(count):
@@ -105,14 +113,18 @@ def take_front(unranked: np.ndarray, count: int, front: np.ndarray) -> int:
 
 
 @helper
-def assign_crowding(front: np.ndarray, size: int, best: int) -> None:
+def assign_crowding(front: np.ndarray, size: int, best: int, work: Workspace) -> None:
     """Give each of `front[:size]` the distance between its neighbours, summed over the objectives.
 
-    The two ends get infinity, and so does the member in row `best`: they must survive.
+    A member that lacks a neighbour gets infinity, and so does the one in row `best`.
 
-    Neighbours are those of a stable sort by the objective. The sort by f2 would reverse the front,
-    but not the order among twins. So in f2 the first of some twins borders on the next lower
-    value, the last on the next higher, and otherwise they border on each other.
+    Neighbours are those of a stable sort by the objective. For f1 that is the front's own order.
+    The sort by f2 reverses the front, but not the order among twins. So with twins b and b′:
+
+        by f1:   a  b  b′ c
+        by f2:   c  b  b′ a
+
+    The first twin looks down to the next lower f2, and the last looks up to the next higher.
     """
     last = size - 1
     range1 = front[last].f1 - front[0].f1
@@ -120,23 +132,25 @@ def assign_crowding(front: np.ndarray, size: int, best: int) -> None:
     scale1 = 1 / range1 if range1 else 1.0  # a front may collapse to one point
     scale2 = 1 / range2 if range2 else 1.0
 
-    lower = -np.inf
-    for i in range(last, 0, -1):  # `crowding` holds the neighbour below, until the second loop
-        member = front[unsigned(i)]
-        is_first = front[unsigned(i - 1)].f2 != member.f2
-        member.crowding = pick(is_first, lower, member.f2)
-        lower = pick(is_first, member.f2, lower)
+    lower = -np.inf  # the f2 of the twins, or the lone member, passed last
+    for i in range(last, 0, -1):
+        f2 = front[unsigned(i)].f2
+        is_first_twin = front[unsigned(i - 1)].f2 != f2
+        work.next_lower_f2[unsigned(i)] = pick(is_first_twin, lower, f2)
+        lower = pick(is_first_twin, f2, lower)
 
-    higher = pick(front[0].f2 != front[min(1, last)].f2, front[0].f2, np.inf)
+    has_twin = front[0].f2 == front[min(1, last)].f2
+    higher = pick(has_twin, np.inf, front[0].f2)  # likewise
     for i in range(1, last):
         member = front[unsigned(i)]
         before = front[unsigned(i - 1)]
         after = front[unsigned(i + 1)]
-        is_last = after.f2 != member.f2
+        is_last_twin = after.f2 != member.f2
+        next_higher_f2 = pick(is_last_twin, higher, member.f2)
+        higher = pick(is_last_twin, member.f2, higher)
         gap1 = after.f1 - before.f1
-        gap2 = pick(is_last, higher, member.f2) - member.crowding
+        gap2 = next_higher_f2 - work.next_lower_f2[unsigned(i)]
         member.crowding = pick(member.row == best, np.inf, gap1 * scale1 + gap2 * scale2)
-        higher = pick(is_last, member.f2, higher)
     front[0].crowding = np.inf
     front[last].crowding = np.inf
 
@@ -151,7 +165,7 @@ def keep_least_crowded(front: np.ndarray, size: int, room: int, work: Workspace)
         work.keys[i] = -front[i].crowding
     _find_places(work, size)
     kept = 0
-    for i in range(size):
+    for i in range(size):  # each is swapped forward, but only a survivor keeps that place
         target = front[unsigned(kept)]
         displaced_row = target.row
         _copy(target, front[i])

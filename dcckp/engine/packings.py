@@ -87,7 +87,7 @@ def _with_flip(pool: Pool, row: int, item: int, sums: Sums) -> Sums:
 
 @helper
 def evaluate(pool: Pool, parent: int, mutation: Mutation) -> Sums:
-    """The sums that a row would have after the flips. They are not made, so each costs one step."""
+    """The sums that a row would have after the flips, at a step for each. The row is unchanged."""
     sums = sums_of(pool, parent)
     i = 0
     while i < USUAL_FLIPS or mutation.flips[i] != mutation.n:

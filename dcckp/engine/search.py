@@ -11,7 +11,7 @@ from .packings import Sums, items_of, sums_of
 from .records import new_record, record
 from .state import GrowingState, Outcome, State
 
-# A log has an entry for each change of the best packing: when it came, and the packing's sums.
+# A log has an entry whenever the sums of the best packing change: when that was, and the new sums.
 ENTRY = record(iteration=np.int64, profit=np.int64, weight=np.int64, spread=np.int64)
 PROGRESS = record(
     iterations=np.int64,  # made so far
@@ -36,6 +36,9 @@ class Trace(NamedTuple):
     log: np.ndarray  # ENTRY; iterations count from the start of the warm-up
     mean_population: float  # over the scored iterations
     populations: dict[int, np.ndarray]  # the members' SUMS, after each iteration that was asked for
+
+
+# These two serve plain Python only. In a kernel, `_driver` puts the methods' bodies in their place.
 
 
 def _react(state: State, capacity: int) -> None:
@@ -90,7 +93,7 @@ def _drive(state: State, chunk: Chunk, progress: np.record, log: np.ndarray) -> 
 
 @cache
 def _driver(kind: type[State]) -> Callable[[State, Chunk, np.record, np.ndarray], None]:
-    """The loop, compiled for one algorithm. A kernel cannot call methods, so it gets these two."""
+    """The loop, compiled for one algorithm."""
     return kernel_for(kind, _drive, _react=kind.react, _step=kind.step)
 
 

@@ -7,15 +7,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..engine.compiling import plain
 from ..engine.search import ENTRY, Trace
 from ..problem.capacities import Schedule
 from ..problem.risk import c_star, safety
 from ..problem.task import Task
 from .rng import Random
-
-_c_star = plain(c_star)
-_safety = plain(safety)
 
 
 @dataclass(frozen=True)
@@ -138,7 +134,7 @@ class Problem:
         except KeyError as error:
             raise ValueError(f"items are numbered from 0 to {self.n - 1}, got {error}") from None
         self._evaluations_left -= 1
-        packing = Packing(chosen, profit, weight, k, _c_star(self._risk, weight, k))
+        packing = Packing(chosen, profit, weight, k, c_star(self._risk, weight, k))
         # The receipt is no field, so that a copy has it and a packing made by hand does not.
         vars(packing)["_receipt"] = self._run_id, (profit, weight, k)
         return packing
@@ -220,7 +216,7 @@ class Problem:
         """
         if x.c_star <= self.capacity:
             return np.inf, x.profit
-        return _safety(self._risk, self.capacity - x.weight, x.k), x.profit
+        return safety(self._risk, self.capacity - x.weight, x.k), x.profit
 
     def __iter__(self) -> Iterator[int]:
         return self._clock

@@ -28,12 +28,17 @@ def by_slack_over_deviation(delta: float) -> Ranking:
 
 
 class Traits(NamedTuple):
-    """What a bound says of itself. The defaults, which claim nothing, are a user's bound's."""
+    """What a bound says of itself. A user's bound has the defaults.
+
+    The `ranking` only guides a search among unsafe packings; C* and the score never depend on it.
+    Its default, the order of g / √V, is an assumption that suits sums of independent weights.
+    """
 
     uniform_weights: bool = False  # it is about weights uniform within ±δ, so δ = 0 needs no margin
+    takes_arrays: bool = False  # so an error in its functions is no reason to try single numbers
     is_exact: bool = False  # its tail is the true probability
     own_deltas: bool = False  # it depends on k and δ only through kδ², for which Σδᵢ² may stand
-    ranking: Callable[[float], Ranking] = by_slack_over_deviation
+    ranking: Callable[[float], Ranking] = by_slack_over_deviation  # a function of δ
     # margins(n, delta, alpha) for k = 1, …, n at once, where one by one would be slow
     quick_margins: Callable[[int, float, float], np.ndarray] | None = None
 
@@ -95,7 +100,8 @@ class Bound:
     def raw_margins(self, k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
         """The margin for each k, as computed: 0 for the empty packing, and never below 0."""
         found = np.zeros(k.shape)
-        found[k > 0] = self._call("margin", [k[k > 0]], delta, alpha)
+        if not self.needs_no_margin(delta):
+            found[k > 0] = self._call("margin", [k[k > 0]], delta, alpha)
         return np.maximum(found, 0.0)
 
     def margins(self, k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
@@ -104,9 +110,7 @@ class Bound:
 
     def table(self, n: int, delta: float, alpha: float, quick: bool = False) -> np.ndarray:
         """The margins for 0, 1, …, n items. If `quick`, they may be off by 2e-10 · δ."""
-        if self.needs_no_margin(delta):
-            return np.zeros(n + 1)
-        if quick and self.traits.quick_margins:
+        if quick and self.traits.quick_margins and not self.needs_no_margin(delta):
             table = np.append(0, settled(self.traits.quick_margins(n, delta, alpha)))
         else:
             table = self.margins(np.arange(n + 1), delta, alpha)
@@ -138,7 +142,7 @@ class Bound:
         try:
             found = np.asarray(function(*arrays, *settings), dtype=float)
         except (TypeError, ValueError):
-            if self.traits.uniform_weights:  # ours take arrays, so this is a refusal
+            if self.traits.takes_arrays:
                 raise
             try:
                 found = np.array([function(*row, *settings) for row in zip(*arrays)], dtype=float)

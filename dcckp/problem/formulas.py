@@ -2,7 +2,7 @@
 
 Each is a *margin*, the room that the items need to overflow with probability at most α, and its
 inverse, a *tail*: the probability that they overflow a slack g. A new bound is two such functions,
-and a line in BOUNDS. They get arrays of k ≥ 1 and g > 0, and δ > 0.
+and a line in BOUNDS with its `Traits`. They get arrays of k ≥ 1 and g > 0, and δ > 0.
 """
 
 from collections.abc import Callable, Sequence
@@ -73,7 +73,7 @@ def _check_exact(most_items: int, alpha: float = 0.5) -> None:
 def exact_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
     """No bound, but the truth: a sum of uniform weights has the Irwin–Hall distribution."""
     _check_exact(k.max(initial=0), alpha)
-    if alpha >= 0.5 or delta == 0:
+    if alpha >= 0.5:
         return np.zeros(len(k))
     quantiles = np.array([irwin_hall.quantile(count, alpha) for count in k.tolist()])
     return delta * (k - 2 * quantiles)
@@ -91,7 +91,7 @@ def quick_exact_margins(n: int, delta: float, alpha: float) -> np.ndarray:
     return delta * (np.arange(1, n + 1) - 2 * irwin_hall.all_quantiles(n, alpha))
 
 
-_UNIFORM = Traits(uniform_weights=True)
+_UNIFORM = Traits(uniform_weights=True, takes_arrays=True)
 _BY_VARIANCE = _UNIFORM._replace(own_deltas=True)
 _CHERNOFF = _UNIFORM._replace(ranking=chernoff_ranking)
 _EXACT = _UNIFORM._replace(is_exact=True, quick_margins=quick_exact_margins)

@@ -1,4 +1,4 @@
-"""The chance constraint for one knapsack. This is the only place that knows C* and its tail.
+"""The chance constraint for one knapsack. Whatever needs a margin, a C* or a tail asks here.
 
 A packing with expected weight E is safe at capacity C if C* ≤ C, where
 
@@ -7,6 +7,8 @@ A packing with expected weight E is safe at capacity C if C* ≤ C, where
 V is the sum of its items' *spreads*. Where all items share one δ, each has a spread of 1: then V is
 the number of items k, and the margin is a table. Where each has its own δ, its spread is δ², and
 the margin is z√V.
+
+`Risk` answers in Python, and the two functions before it answer in kernels.
 """
 
 import math
@@ -16,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine.compiling import helper
+from ..engine.compiling import helper, unsigned
 from .bound import Bound, Ranking, by_slack_over_deviation
 
 
@@ -30,14 +32,15 @@ class KernelRisk(NamedTuple):
 @helper
 def c_star(risk: KernelRisk, weight: int, spread: int) -> float:
     """`Risk.c_star`, for kernels."""
-    return weight + risk.margins[np.uint64(spread)]  # unsigned, which spares a test
+    return weight + risk.margins[unsigned(spread)]
 
 
 @helper
 def safety(risk: KernelRisk, slack: int, spread: int) -> float:
-    """A number that orders unsafe packings as the tail does, the safest highest, at less cost.
+    """A number that orders unsafe packings, the safest highest, at less cost than their tails.
 
-    Without slack the tail is 1 for all. There the lighter packing counts as the safer.
+    The order is the bound's `Ranking`: that of the tail for the paper's bounds, and close to it
+    for "exact". Without slack the tail is 1 for all; there the lighter packing is the safer.
     """
     g = float(slack)
     if g <= 0:

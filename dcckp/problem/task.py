@@ -20,7 +20,7 @@ class Task(NamedTuple):
     seed: int
 
     def items(self) -> np.ndarray:
-        """The SUMS of each single item, and then the blank's: what a pool is built on."""
+        """What a pool is built on: each item's profit, weight and spread, and a row of zeros."""
         items = np.zeros(self.knapsack.n + 1, SUMS)
         items["profit"][:-1] = self.knapsack.profits
         items["weight"][:-1] = self.knapsack.weights

@@ -1,9 +1,12 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
 
+import dcckp
 from dcckp.algorithms import ALGORITHMS
+from dcckp.engine.search import Chunk
 
 from ..support import ROOT, python
 
@@ -28,7 +31,7 @@ def test_an_edit_to_a_helper_reaches_the_cached_kernels(tmp_path):
 SHORT_RUNS = """
 import dcckp
 from dcckp.algorithms import ALGORITHMS
-from dcckp.engine import random_numbers
+from dcckp.engine import packings
 
 def mine(problem, rng):
     best = problem.evaluate(rng.coins())
@@ -36,7 +39,7 @@ def mine(problem, rng):
         best = max(problem.evaluate(best.items ^ rng.flips()), best, key=problem.fitness)
         problem.report(best)
 
-print("compiled" if hasattr(random_numbers.draw, "py_func") else "plain")
+print("compiled" if hasattr(packings.fill_with_coins, "py_func") else "plain")
 for n, bound, r in [(100, "chernoff", 2000), (64, "exact", 30_000)]:
     for algorithm in [*ALGORITHMS.values(), dcckp.Algorithm(mine)]:
         iterations = 1500 // algorithm.evaluations
@@ -55,3 +58,28 @@ def test_without_the_compiler_every_algorithm_makes_the_same_run():
         mode, *outputs[disabled] = done.stdout.splitlines()
         assert mode == ("plain" if disabled == "1" else "compiled")
     assert outputs["0"] == outputs["1"] and len(outputs["0"]) == 2 * (len(ALGORITHMS) + 1)
+
+
+@pytest.mark.lowest
+@pytest.mark.filterwarnings("ignore:overflow encountered")
+def test_a_step_can_be_called_from_python_beside_the_compiler():
+    setting = dcckp.history(iterations=300, warmup=0, tau=300).setting
+    compiled, by_hand = (setting.algorithm.search(setting.task(0, 7715)) for _ in range(2))
+    compiled.advance(Chunk(capacities=np.array([7715]), ends=np.array([300])))
+    for _ in range(300):
+        by_hand.state.step(7715)
+    assert by_hand.population().tolist() == compiled.population().tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.lowest
+def test_a_second_process_compiles_nothing():
+    program = """
+import dcckp
+from numba.core import event
+with event.install_recorder("numba:compile") as compilations:
+    dcckp.experiment(algorithm=list(dcckp.algorithms.ALGORITHMS), runs=1, iterations=100, warmup=0)
+print(len(compilations.buffer))
+"""
+    python("-c", program, check=True)
+    assert python("-c", program).stdout.strip() == "0"

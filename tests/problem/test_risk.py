@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from dcckp.engine.compiling import plain
 from dcckp.problem import risk as for_kernels
 from dcckp.problem.formulas import BOUNDS
 from dcckp.problem.risk import Risk
@@ -26,6 +25,6 @@ def test_own_deltas_that_are_all_equal_are_a_shared_one(bound):
 def test_kernels_order_unsafe_packings_as_the_tail_does(name):
     risk = Risk.shared(BOUNDS[name], alpha=0.01, delta=25, n=100)
     slack, k = np.random.default_rng(0).integers(1, [300, 100], size=(500, 2)).T
-    safety = [plain(for_kernels.safety)(risk.for_kernels(), *pair) for pair in zip(slack, k)]
+    safety = [for_kernels.safety(risk.for_kernels(), *pair) for pair in zip(slack, k)]
     tails = risk.tail(slack, k)[np.argsort(safety)]
     assert (np.diff(tails) <= 1e-15).all() and tails[0] > 10 * tails[-1]
