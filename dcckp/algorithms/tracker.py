@@ -156,7 +156,7 @@ class Tracker(NamedTuple):
             for _ in range(flipped):
                 other = one
                 one = _choose(rng, pool, move, side if options.balance else EITHER)
-                side = 1 - side  # a second flip is of the opposite kind
+                side = pick(side == PACKED, UNPACKED, PACKED)  # so that two flips swap
             if (one != blank) | (other != blank):
                 flips[0] = one
                 flips[1] = pick(other == one, blank, other)

@@ -39,7 +39,7 @@ def _distribution(n: int, fewest: int) -> np.ndarray:
 
 def new_mutation(n: int, skip_zero: bool) -> Mutation:
     """With `skip_zero`, at least one item flips. The paper's algorithms may flip none."""
-    flips = np.zeros(4 * MAX_FLIPS, np.uint32)  # the spare room keeps threads' cache lines apart
+    flips = np.full(4 * MAX_FLIPS, n, np.uint32)  # the spare room keeps threads' cache lines apart
     return Mutation(n, _distribution(n, fewest=int(skip_zero)), flips)
 
 

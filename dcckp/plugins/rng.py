@@ -17,12 +17,13 @@ RandomState: TypeAlias = tuple[Any, ...]
 
 @kernel
 def _draw(rng: np.ndarray) -> np.uint64:
+    """64 random bits. `rng` holds the generator's state."""
     return draw(rng)
 
 
 @kernel
 def _draw_flips(rng: np.ndarray, n: int, at_most: np.ndarray, flips: np.ndarray) -> int:
-    """It takes a `Mutation` field by field, as numba is slow to receive a tuple from Python."""
+    """After `rng` come the fields of a `Mutation`: numba is slow to take a tuple from Python."""
     return draw_flips(rng, Mutation(n, at_most, flips))
 
 

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from dcckp.engine.mutation import new_mutation
+from dcckp.engine.packings import SUMS, evaluate, new_pool
 from dcckp.plugins.rng import Random
 
 
@@ -17,3 +19,12 @@ def test_mutation_is_binomial_at_uniform_places(n, least):
     )
     assert stats.chisquare(seen, mass / mass.sum() * len(flips)).pvalue > 1e-4
     assert stats.chisquare(np.bincount([i for f in flips for i in f], minlength=n)).pvalue > 1e-4
+
+
+def test_a_new_mutation_flips_nothing_but_what_is_put_into_it():
+    items = np.array([(6, 30, 1), (5, 20, 1), (0, 0, 0)], SUMS)
+    pool = new_pool(items, rows=1)
+    mutation = new_mutation(n=2, skip_zero=False)
+    assert evaluate(pool, 0, mutation) == (0, 0, 0)
+    mutation.flips[0] = 1
+    assert evaluate(pool, 0, mutation) == (5, 20, 1)
