@@ -117,8 +117,7 @@ def start(task: Task, options: Options) -> POSDC:
     """Begin with one uniformly random packing."""
     rng = new_rng(task.seed)
     pool = new_pool(task.items(), FIRST_ROOM)
-    randomise(rng, pool, row=0)
-    first = pool.sums[0]
+    first = randomise(rng, pool, row=0)
     first_c_star = float(task.risk.c_star(first.weight, first.spread))
     archive = new_archive(first_c_star, first.profit, task.first_capacity)
     mutation = new_mutation(task.knapsack.n, options.skip_zero)

@@ -39,18 +39,24 @@ def doubled_pool(pool: Pool) -> Pool:
     return Pool(pool.items, lengthened(pool.sums, rows), lengthened(pool.bits, rows))
 
 
+def _is_packed(pool: Pool, row: int) -> np.ndarray:
+    """A 0 or a 1 for each item."""
+    as_bytes = pool.bits[row].astype("<i8").view(np.uint8)
+    return np.unpackbits(as_bytes, count=len(pool.items) - 1, bitorder="little")
+
+
 def items_of(pool: Pool, row: int) -> np.ndarray:
     """The indices of a packing's items."""
-    bits = pool.bits[row, :, None] >> np.arange(WORD) & 1
-    n = len(pool.items) - 1
-    return np.flatnonzero(bits.ravel()[:n])
+    return np.flatnonzero(_is_packed(pool, row))
 
 
-def randomise(rng: np.ndarray, pool: Pool, row: int) -> None:
+def randomise(rng: np.ndarray, pool: Pool, row: int) -> Sums:
     """Fill a row with a uniformly random packing."""
     fill_with_coins(rng, pool.bits[row])
-    packed = pool.items[items_of(pool, row)]
-    pool.sums[row] = tuple(packed[name].sum() for name in Sums._fields)
+    items = pool.items[:-1].view((np.int64, len(Sums._fields)))  # as a matrix
+    sums = Sums(*(_is_packed(pool, row) @ items).tolist())
+    pool.sums[row] = sums
+    return sums
 
 
 @kernel

@@ -111,12 +111,12 @@ class Search:
 
     def advance(self, chunk: Chunk) -> None:
         """Make the iterations up to the end of a chunk. Ctrl-C is not seen until they are over."""
-        end = chunk.ends[-1]
-        self._reserve(end - self.progress.iterations)
-        while self.progress.iterations < end:
-            _driver(type(self.state))(self.state, chunk, self.progress, self._log)
-            if self.progress.is_full:
-                self.state = cast(GrowingState, self.state).with_room()
+        drive = _driver(type(self.state))
+        self._reserve(chunk.ends[-1] - self.progress.iterations)
+        drive(self.state, chunk, self.progress, self._log)
+        while self.progress.is_full:
+            self.state = cast(GrowingState, self.state).with_room()
+            drive(self.state, chunk, self.progress, self._log)
 
     def _reserve(self, entries: int) -> None:
         log = self.log

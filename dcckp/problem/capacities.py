@@ -37,12 +37,13 @@ class Schedule(NamedTuple):
         starts = self.tau * np.arange(len(self.capacities) - 1)
         return np.minimum(self.tau, self.iterations - starts)
 
-    def period(self, t: np.ndarray | int) -> np.ndarray:
-        return np.maximum(0, (t - self.warmup) // self.tau + 1)
+    def period(self, t: int) -> int:
+        return max(0, (t - self.warmup) // self.tau + 1)
 
     def at(self, t: np.ndarray) -> np.ndarray:
         """The capacity at each of these iterations."""
-        return self.capacities[self.period(t)]
+        periods = (t - self.warmup) // self.tau + 1
+        return self.capacities[np.maximum(0, periods)]
 
     def each_iteration(self) -> Iterator[int]:
         """The same for the whole run, one by one."""
@@ -52,7 +53,7 @@ class Schedule(NamedTuple):
 
     def between(self, start: int, stop: int) -> Chunk:
         """The periods that the iterations from `start` to `stop` − 1 fall in."""
-        periods = np.arange(int(self.period(start)), int(self.period(stop - 1)) + 1)
+        periods = np.arange(self.period(start), self.period(stop - 1) + 1)
         ends = np.minimum(self.warmup + periods * self.tau, stop)
         return Chunk(self.capacities[periods], ends)
 

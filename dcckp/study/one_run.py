@@ -30,21 +30,21 @@ def _run_built_in(
     """Feed a search its capacities, and pause after the warm-up and after each snapshot."""
     search = algorithm.search(task)
     populations = {}
-    warmup_headcount = 0
-    pauses = {schedule.warmup, schedule.end} | {schedule.warmup + t + 1 for t in snapshots}
-    for pause in sorted(pauses):
-        length = CHUNK // algorithm.evaluations
-        for chunk in schedule.chunks(search.progress.iterations, pause, length):
+    snapshot_before = {schedule.warmup + t + 1: t for t in snapshots}
+    start = 0
+    for pause in sorted({schedule.warmup, schedule.end, *snapshot_before}):
+        for chunk in schedule.chunks(start, pause, length=CHUNK // algorithm.evaluations):
             if stop is not None and stop.is_set():
                 raise InterruptedError
             search.advance(chunk)
         if pause == schedule.warmup:
-            warmup_headcount = search.progress.headcount
-        populations[pause - schedule.warmup - 1] = search.population()
-    headcount = int(search.progress.headcount - warmup_headcount)
+            search.progress.headcount = 0  # only the scored iterations count
+        if pause in snapshot_before:
+            populations[snapshot_before[pause]] = search.population()
+        start = pause
     return Trace(
         log=search.log,
-        mean_population=headcount / schedule.iterations,
+        mean_population=int(search.progress.headcount) / schedule.iterations,
         populations={t: populations[t] for t in snapshots},
     )
 

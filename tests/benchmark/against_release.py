@@ -38,31 +38,47 @@ def timer(project):
         yield time_of
 
 
-def first_run(project, algorithm):
+def first_run(project, algorithm, bytecode):
+    """Seconds with no kernel compiled. Python's own bytecode is cached, as an installed one is."""
     program = f"import dcckp; dcckp.experiment(algorithm={algorithm!r}, runs=1, iterations=1000)"
     with tempfile.TemporaryDirectory() as cache:
-        variables = os.environ | {"NUMBA_CACHE_DIR": cache}
+        variables = os.environ | {
+            "NUMBA_CACHE_DIR": cache,
+            "PYTHONPYCACHEPREFIX": bytecode,
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
         return seconds(python, "-c", program, cwd=project, env=variables, check=True)
 
 
 def median_ratio(top, bottom, rounds):
-    return statistics.median(top() / bottom() for _ in range(rounds))
+    """After one round to warm up."""
+    ratios = [top() / bottom() for _ in range(rounds + 1)]
+    return statistics.median(ratios[1:])
+
+
+def compare_speed(old):
+    with timer(old) as then, timer(ROOT) as now:
+        for name, least in LEAST_SPEED.items():
+            size = {"runs": 1, "iterations": 200_000} if name == "nsga2" else {"runs": 4}
+            for kind, r in zip(KINDS, (2000, 500)):
+                settings = {"algorithm": name, "instance": kind, "r": r} | size
+                speed = median_ratio(partial(then, settings), partial(now, settings), rounds=15)
+                report(f"{name}, {kind}: speed against {RELEASE}", speed, "×", least=least)
+
+
+def compare_first_runs(old):
+    with tempfile.TemporaryDirectory() as bytecode:
+        for name in LEAST_SPEED:
+            now = partial(first_run, ROOT, name, bytecode)
+            then = partial(first_run, old, name, bytecode)
+            took = median_ratio(now, then, rounds=9)
+            report(f"{name}, on an empty cache: time against {RELEASE}", took, "×", most=1)
 
 
 def release():
     with tempfile.TemporaryDirectory() as old:
-        if not unpack_release(old):
+        if unpack_release(old):
+            compare_speed(old)
+            compare_first_runs(old)
+        else:
             print(f"The comparison with {RELEASE} needs git, and a clone with that commit.")
-            return
-        with timer(old) as then, timer(ROOT) as now:
-            for name, least in LEAST_SPEED.items():
-                for kind, r in zip(KINDS, (2000, 500)):
-                    size = {"runs": 1, "iterations": 200_000} if name == "nsga2" else {"runs": 4}
-                    settings = {"algorithm": name, "instance": kind, "r": r} | size
-                    then(settings)  # to compile
-                    now(settings)
-                    speed = median_ratio(partial(then, settings), partial(now, settings), 15)
-                    report(f"{name}, {kind}: speed against {RELEASE}", speed, "×", least=least)
-        for name in LEAST_SPEED:
-            took = median_ratio(partial(first_run, ROOT, name), partial(first_run, old, name), 5)
-            report(f"{name}, on an empty cache: time against {RELEASE}", took, "×", most=1)
