@@ -47,9 +47,9 @@ class Schedule(NamedTuple):
 
     def each_iteration(self) -> Iterator[int]:
         """The same for the whole run, one by one."""
-        lengths = [self.warmup, *self.durations().tolist()]
-        for capacity, length in zip(self.capacities.tolist(), lengths):
-            yield from itertools.repeat(capacity, length)
+        lengths = itertools.chain([self.warmup], self.durations())
+        for capacity, length in zip(self.capacities, lengths):
+            yield from itertools.repeat(int(capacity), length)
 
     def between(self, start: int, stop: int) -> Chunk:
         """The periods that the iterations from `start` to `stop` − 1 fall in."""
