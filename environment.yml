@@ -17,6 +17,7 @@ dependencies:
   - nbformat>=5.10
   - numba>=0.60
   - numpy>=1.26
+  - openpyxl>=3.1
   - pandas>=2.2.2
   - papermill>=2.6
   - platformdirs>=4

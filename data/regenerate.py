@@ -6,31 +6,46 @@ The work is kept under results/, so an interrupted command resumes.
 import datetime
 import json
 import platform
-import shutil
 import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import pandas as pd
+
 from dcckp import course, reproduce
 from dcckp.algorithms import ALGORITHMS
 
-STUDIES = ("paper", "tracker", "fair", "growth")
+# The study files behind each table but the paper's, which has a command of its own.
+STUDIES = {
+    "paper": [],
+    "tracker": ["tracker"],
+    "fair": ["fair"],
+    "growth": ["growth"],
+    "own_claims": ["own_claims", "own_nsga2"],
+    "own_growth": ["own_100", "own_1000", "own_10000"],
+}
+
+
+def run_study(name: str) -> tuple[str, Path]:
+    """The command that does the same, and the file of runs."""
+    out = Path("results", name)
+    out.mkdir(parents=True, exist_ok=True)
+    notebook = course.NOTEBOOKS / "run_algorithm.ipynb"
+    reproduce.execute(notebook, out / "out.ipynb", **course.study(name), store="store", out=".")
+    options = f"-f notebooks/studies/{name}.yaml -p out {out.as_posix()}"
+    return f"papermill notebooks/run_algorithm.ipynb out.ipynb {options}", out / "runs.csv"
 
 
 def regenerate(name: str) -> None:
-    out = Path("results", name)
     if name == "paper":
-        command = f"dcckp reproduce --preset paper --out {out.as_posix()}"
+        out = Path("results", name)
         print(reproduce.reproduce("paper", out))
+        made = [(f"dcckp reproduce --preset paper --out {out.as_posix()}", out / "runs.csv")]
     else:
-        study = f"notebooks/studies/{name}.yaml"
-        command = (
-            f"papermill notebooks/run_algorithm.ipynb out.ipynb -f {study} -p out {out.as_posix()}"
-        )
-        out.mkdir(parents=True, exist_ok=True)
-        notebook = course.NOTEBOOKS / "run_algorithm.ipynb"
-        reproduce.execute(notebook, out / "out.ipynb", **course.study(name), store="store", out=".")
-    shutil.copyfile(out / "runs.csv", course.DATA / f"{name}_runs.csv")
+        made = [run_study(study) for study in STUDIES[name]]
+    command = " && ".join(command for command, _ in made)
+    as_text = pd.concat(pd.read_csv(file, dtype=str) for _, file in made)
+    as_text.to_csv(course.DATA / f"{name}_runs.csv", index=False, lineterminator="\n")
     runs, path = course.data(f"{name}_runs"), course.DATA / "provenance.json"
     provenance = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
     provenance[f"{name}_runs.csv"] = {

@@ -17,10 +17,11 @@ Symbols, as in the paper:
     P     a packing's profit                  C     the capacity
     E     its expected weight                 C*    the smallest capacity at which it is safe
     k     its number of items                 P*    the best profit at C, were weights certain
-    V     its spread: k, or Σδ² for own δ     α     the accepted probability of overflow
+    V     its spread: k, or Σδ², or Σσ²       α     the accepted probability of overflow
     g     its slack, C − E                    δ     how far a weight can be from its mean
     Pr    a bound's chance that it overflows  r, τ  the largest change of C; the time between two
     n     the number of all items             η     half the width of POSDC's window
+    σ     a weight's standard deviation       z     the margin for each unit of √V
 
 Words:
 
@@ -34,8 +35,9 @@ Words:
 """
 
 from .algorithms import variant
-from .exact.optimum import true_optimum
+from .exact.assessment import assess
 from .exact.solver import solve
+from .exact.whole_front import front, true_optimum
 from .plugins.algorithm import Algorithm
 from .problem.benchmarks import benchmark
 from .problem.bound import Bound
@@ -51,8 +53,10 @@ __all__ = [
     "Algorithm",
     "Bound",
     "Knapsack",
+    "assess",
     "benchmark",
     "experiment",
+    "front",
     "history",
     "margin",
     "read_knapsack",

@@ -1,21 +1,14 @@
 """The `dcckp` command."""
 
 import argparse
-import contextlib
-import ctypes
-import dataclasses
-import json
 import os
 import shutil
 import subprocess
 import sys
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
-from . import __version__, course, read_knapsack, solve
-from .exact.solution import assumptions
-from .problem.formulas import BOUNDS
+from . import __version__, course, solve_command
 
 COURSE = Path("dcckp-course")
 FIRST_CHAPTER = "01_problem.ipynb"
@@ -25,45 +18,6 @@ def _reproduce(args: argparse.Namespace) -> None:
     from .reproduce import reproduce  # papermill is slow to import
 
     print(reproduce(args.preset, args.out or Path("results", args.preset)))
-
-
-def _flush_output() -> None:
-    """Python's buffer, and C's: that one would otherwise be written when the process ends."""
-    sys.stdout.flush()
-    with contextlib.suppress(OSError):
-        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
-
-
-@contextlib.contextmanager
-def _silenced() -> Iterator[None]:
-    """Discard standard output. Even a quiet HiGHS writes stray lines, which break --json."""
-    _flush_output()
-    stdout = os.dup(1)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
-    finally:
-        _flush_output()
-        os.dup2(stdout, 1)
-        os.close(stdout)
-
-
-def _solve(args: argparse.Namespace) -> None:
-    knapsack = read_knapsack(args.file, args.capacity, args.instance, columns=args.columns)
-    with _silenced():
-        found = solve(
-            knapsack,
-            alpha=args.alpha,
-            delta=args.delta,
-            bound=args.bound,
-            time_limit=args.time_limit,
-        )
-    if args.json:
-        print(*assumptions(found), sep="\n", file=sys.stderr)
-        print(json.dumps(dataclasses.asdict(found)))
-    else:
-        print(found)
 
 
 def _copy_course(folder: Path) -> None:
@@ -144,24 +98,8 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser(
         "solve", help="the most profitable packing that is safe at level alpha"
     )
-    command.add_argument("file", help="a CSV of items, or a benchmark instance")
-    command.add_argument("--alpha", required=True, help="the accepted probability of overflow")
-    command.add_argument(
-        "--delta", help="the furthest that a weight can be from its mean, unless the file says"
-    )
-    command.add_argument(
-        "--bound", help=f"{', '.join(BOUNDS)} (default: the tightest that applies)"
-    )
-    command.add_argument("--capacity", help="needed for a CSV; replaces a benchmark's own")
-    command.add_argument("--instance", help="in a file of several: a name, or a place from 0")
-    command.add_argument(
-        "--columns", metavar="ORDER", help='in a benchmark file: "weight profit" if weight is first'
-    )
-    command.add_argument("--time-limit", default=30, metavar="SECONDS", help="default: 30")
-    command.add_argument(
-        "--json", action="store_true", help="print a JSON object; assumptions go to standard error"
-    )
-    command.set_defaults(action=_solve)
+    solve_command.add_arguments(command)
+    command.set_defaults(action=solve_command.run)
 
     command = commands.add_parser("course", help="copy the notebooks out to edit")
     command.add_argument("folder", type=Path, nargs="?", default=COURSE, help=f"default: {COURSE}")

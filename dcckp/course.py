@@ -110,6 +110,8 @@ def _check_injected(namespace: dict[str, Any], grids: bool) -> None:
             if close := difflib.get_close_matches(name, known, n=1):
                 message += f" Did you mean {close[0]}?"
             raise ValueError(f"{message} Allowed: {', '.join(known)}")
+        if name in ("n", "delta", "bound") and not grids and means_none(namespace[name]):
+            raise values.refuse(name, namespace[name], "given in a chapter")
         namespace[name] = _checked(name, namespace[name])
         if isinstance(namespace[name], list) and not grids:
             allowed = "one value in a chapter (run_algorithm.ipynb takes lists)"

@@ -32,7 +32,7 @@ def say(message: str) -> None:
         print(message, file=_stream(), flush=True)
 
 
-def progress_bar(total: int, done: int) -> tqdm:
+def progress_bar(total: int, done: int = 0, unit: str = "run", title: str | None = None) -> tqdm:
     """A bar with the time left. It stays away from work that is over within a second."""
     stream = _stream()
     if jupyter.in_notebook() and not jupyter.in_batch():
@@ -44,7 +44,8 @@ def progress_bar(total: int, done: int) -> tqdm:
     return tqdm(
         total=total,
         initial=done,
-        unit="run",
+        desc=title,
+        unit=unit,
         file=stream,
         delay=1,
         mininterval=interval,

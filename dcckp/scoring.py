@@ -29,7 +29,7 @@ def describe(risk: Risk, sums: np.ndarray) -> dict[str, np.ndarray]:
     return {
         "profit": sums["profit"],
         "weight": sums["weight"],
-        "k": sums["spread"],
+        "k": risk.count(sums["spread"]),
         "c_star": risk.c_star(sums["weight"], sums["spread"]),
     }
 

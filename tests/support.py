@@ -15,6 +15,7 @@ import nbformat
 import numpy as np
 import psutil
 import pytest
+import scipy.stats
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = ROOT / "notebooks"
@@ -62,6 +63,17 @@ def unpack_release(folder):
 def subsets(n):
     """A row of 0s and 1s for every packing."""
     return np.arange(2**n)[:, None] >> np.arange(n) & 1
+
+
+def own_z(own, bound, alpha):
+    """The margin for each unit of √Σσ² or of √Σδ², as `own` is "sigmas" or "deltas"."""
+    z = {
+        "exact": max(0, scipy.stats.norm.isf(alpha)),
+        "chebyshev": np.sqrt(1 / alpha - 1),
+        "subgaussian": np.sqrt(-2 * np.log(alpha)),
+        "hoeffding": np.sqrt(-6 * np.log(alpha)),
+    }[bound]
+    return z if own == "sigmas" else z / np.sqrt(3)
 
 
 def python(*arguments, **options):

@@ -59,13 +59,13 @@ def test_under_json_the_assumptions_go_to_standard_error(capsys):
 def test_what_c_has_buffered_does_not_break_the_json():
     script = """
 import ctypes, sys, dcckp
-from dcckp import cli
+from dcckp import cli, solve_command
 
 def noisy(*arguments, **options):
     ctypes.CDLL(None).printf(b"HighsMipSolverData::...")
     return dcckp.solve(*arguments, **options)
 
-cli.solve = noisy
+solve_command.solve = noisy
 cli.main(sys.argv[1:])
 """
     buffered = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}

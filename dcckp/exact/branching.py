@@ -12,6 +12,8 @@ from . import expanding_core, highs
 from .model import Model, whole_bound
 from .relaxation import Relaxation, chord, relax
 
+# How far the margin may bend, in mean weights, before a part is settled; and before it is given up.
+BENDS = 1e-2, 1e-4
 MAX_UNSETTLED = 3  # then dynamic programming does not suit this knapsack: leave time for HiGHS
 
 
@@ -31,7 +33,9 @@ def _halves(model: Model, part: Relaxation, tolerance: float) -> list[tuple[floa
 
 def optimise(model: Model) -> None:
     """Improve `model.best` until it is optimal or time is up, and lower `model.ceiling`."""
-    tolerance = max(0.25, 1e-4 * float(model.weights.mean()))
+    if model.profit == model.ceiling:  # as when there is no item to choose
+        return
+    coarse, fine = (max(0.25, share * float(model.weights.mean())) for share in BENDS)
     queue: list[tuple[float, int, Relaxation]] = []  # the highest bound first, and then the oldest
     arrivals = itertools.count()
 
@@ -42,18 +46,20 @@ def optimise(model: Model) -> None:
 
     enqueue(0, model.total_spread)
     unsettled: list[Relaxation] = []
-    while queue and model.is_promising(-queue[0][0]) and model.time_left() > 0:
+    while queue and -queue[0][0] >= model.needed and model.time_left() > 0:
         _, _, part = heapq.heappop(queue)
-        halves = _halves(model, part, tolerance)
+        halves = _halves(model, part, coarse)
+        if not halves and not expanding_core.settle(model, part):
+            halves = _halves(model, part, fine)
+            if not halves:
+                unsettled.append(part)
         for low, high in halves:
             enqueue(low, high)
-        if not halves and not expanding_core.settle(model, part):
-            unsettled.append(part)
         if len(unsettled) >= MAX_UNSETTLED:
             unsettled += [part for _, _, part in sorted(queue)]
             queue.clear()
 
     bounds = [part.bound for _, _, part in queue]
     bounds += [highs.remaining_bound(model, part) for part in unsettled]
-    still_open = [int(whole_bound(bound)) for bound in bounds if model.is_promising(bound)]
+    still_open = [int(whole_bound(bound)) for bound in bounds if bound >= model.needed]
     model.ceiling = min(model.ceiling, max([model.profit, *still_open]))

@@ -28,7 +28,7 @@ def remaining_bound(model: Model, part: Relaxation) -> float:
 
     bound = part.bound
     eased = size_unit < 0.5  # with large weights, a first round only looks for a packing
-    while model.is_promising(bound) and (time_left := model.time_left()) > 0:
+    while bound >= model.needed and (time_left := model.time_left()) > 0:
         room = part.room / size_unit + (1 if eased else 0)
         found = milp(
             -model.profits / profit_unit,
@@ -54,6 +54,8 @@ def remaining_bound(model: Model, part: Relaxation) -> float:
         cuts.append(LinearConstraint(packing, ub=packing.sum() - 1))  # all that holds it is unsafe
         spread = model.spread(packing)
         if spread and not model.counts_items:  # and so is all beyond the margin's tangent there
-            tangent = model.weights + packing * model.v * float(model.margin(spread)) / spread
-            cuts.append(LinearConstraint(tangent / size_unit, ub=model.capacity / size_unit + 1))
+            slope = float(model.margin(spread)) / (model.forced_spread + spread)
+            tangent = model.weights + slope * packing * model.v
+            room = model.capacity - slope * model.forced_spread
+            cuts.append(LinearConstraint(tangent / size_unit, ub=room / size_unit + 1))
     return bound

@@ -1,8 +1,9 @@
 """What an algorithm in plain Python sees: a `Problem` that owns the clock, budget and log."""
 
+import math
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -26,6 +27,8 @@ class Packing:
         Its profit P, its expected weight E, and the number of its items.
     c_star : float
         The smallest capacity at which it is safe.
+    variance : float
+        That of its weight: Σσ², or Σδ²/3.
 
     Examples
     --------
@@ -43,6 +46,7 @@ class Packing:
     weight: int
     k: int
     c_star: float
+    variance: float = field(default=math.nan, compare=False)
 
 
 class Problem:
@@ -83,6 +87,8 @@ class Problem:
         # Dictionaries, so that a negative index is an error too; and Python's numbers, for speed.
         self._profits = dict(enumerate(task.knapsack.profits.tolist()))
         self._weights = dict(enumerate(task.knapsack.weights.tolist()))
+        self._spreads = dict(enumerate(task.risk.spreads.tolist()))
+        self._variances = dict(enumerate(task.risk.variances.tolist()))
         self._risk = task.risk.for_kernels()._replace(margins=task.risk.margins.tolist())
         self._tail = _remembered_tail(task)
         self._schedule = schedule
@@ -134,10 +140,27 @@ class Problem:
         except KeyError as error:
             raise ValueError(f"items are numbered from 0 to {self.n - 1}, got {error}") from None
         self._evaluations_left -= 1
-        packing = Packing(chosen, profit, weight, k, c_star(self._risk, weight, k))
+        if self._risk.count_bits:
+            spread = sum(map(self._spreads.__getitem__, chosen))
+            variance = math.fsum(map(self._variances.__getitem__, chosen))
+        else:  # all items are alike
+            spread = k
+            variance = k * self._variances[0]
+        packing = Packing(chosen, profit, weight, k, c_star(self._risk, weight, spread), variance)
         # The receipt is no field, so that a copy has it and a packing made by hand does not.
-        vars(packing)["_receipt"] = self._run_id, (profit, weight, k)
+        vars(packing)["_receipt"] = self._run_id, (profit, weight, spread)
         return packing
+
+    def _spread(self, x: Packing) -> int:
+        """It comes from the receipt, as a packing that was made by hand has had no evaluation."""
+        if not self._risk.count_bits:
+            return x.k
+        run_id, sums = getattr(x, "_receipt", (None, ()))
+        if run_id != self._run_id:
+            raise ValueError(
+                f"expected a packing that this run's evaluate returned, got {x!r:.100}"
+            )
+        return sums[-1]
 
     def report(self, best: Packing, population: int = 1) -> None:
         """Name the packing to score from now on. Until you do, the empty one is scored.
@@ -190,7 +213,7 @@ class Problem:
         >>> run = dcckp.history(algorithm=mine, iterations=1)
         1.0
         """
-        return self._tail(self.capacity - x.weight, x.k)
+        return self._tail(self.capacity - x.weight, self._spread(x))
 
     def fitness(self, x: Packing) -> tuple[float, int]:
         """The (1+1)-EA's order at the current capacity: safety first, and then profit.
@@ -216,7 +239,7 @@ class Problem:
         """
         if x.c_star <= self.capacity:
             return np.inf, x.profit
-        return safety(self._risk, self.capacity - x.weight, x.k), x.profit
+        return safety(self._risk, self.capacity - x.weight, self._spread(x)), x.profit
 
     def __iter__(self) -> Iterator[int]:
         return self._clock

@@ -14,6 +14,7 @@ from .knapsack import MAX_N, Knapsack
 
 KINDS = ("uncorrelated", "bounded-strongly-correlated", "uncorrelated-similar-weights")
 PAPERS_SHIFT = 100
+MAX_CV = 100
 
 
 def _draws() -> Iterator[int]:
@@ -44,8 +45,21 @@ def _items(kind: str) -> Iterator[tuple[int, int]]:
                 bundle *= 2
 
 
+def _shares(n: int) -> np.ndarray:
+    """The first n of an endless list of numbers that are uniform on (0, 1).
+
+    They come from PCG64's raw output, which NumPy keeps the same in every version.
+    """
+    return ((np.random.PCG64(0).random_raw(n) >> np.uint64(12)) + 0.5) / 2**52
+
+
 def benchmark(
-    kind: str = "uncorrelated", n: int = 100, category: int = 1, shift: int = 0
+    kind: str = "uncorrelated",
+    n: int = 100,
+    category: int = 1,
+    shift: int = 0,
+    *,
+    cv: float | None = None,
 ) -> Knapsack:
     """A knapsack of the travelling-thief benchmark (Polyakovskiy et al., GECCO 2014).
 
@@ -60,6 +74,9 @@ def benchmark(
     shift : int
         Added to every weight; and to the capacity, once for each of the lightest items whose
         running total stays below it. The paper has 100.
+    cv : float, optional
+        The largest coefficient of variation. Each item gets its own standard deviation, uniform
+        between 0 and `cv` times its shifted weight, and the same at every call.
 
     Returns
     -------
@@ -78,4 +95,6 @@ def benchmark(
     profits, weights = np.array(list(itertools.islice(_items(kind), n)), dtype=np.int64).T
     capacity = category * weights.sum() // 11
     lightest_that_fit = (np.sort(weights).cumsum() < capacity).sum()
-    return Knapsack(profits, weights + shift, capacity + shift * lightest_that_fit)
+    weights = weights + shift
+    sigmas = None if cv is None else values.amount("cv", cv, MAX_CV) * weights * _shares(n)
+    return Knapsack(profits, weights, capacity + shift * lightest_that_fit, sigmas=sigmas)

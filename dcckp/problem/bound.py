@@ -38,6 +38,7 @@ class Traits(NamedTuple):
     takes_arrays: bool = False  # so an error in its functions is no reason to try single numbers
     is_exact: bool = False  # its tail is the true probability
     own_deltas: bool = False  # it depends on k and δ only through kδ², for which Σδᵢ² may stand
+    for_sigmas: "Bound | None" = None  # its twin for own sigmas, with a σ in the place of δ
     ranking: Callable[[float], Ranking] = by_slack_over_deviation  # a function of δ
     # margins(n, delta, alpha) for k = 1, …, n at once, where one by one would be slow
     quick_margins: Callable[[int, float, float], np.ndarray] | None = None

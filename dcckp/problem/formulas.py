@@ -3,9 +3,12 @@
 Each is a *margin*, the room that the items need to overflow with probability at most α, and its
 inverse, a *tail*: the probability that they overflow a slack g. A new bound is two such functions,
 and a line in BOUNDS with its `Traits`. They get arrays of k ≥ 1 and g > 0, and δ > 0.
+
+Three have a twin for weights that are not uniform, of which a standard deviation σ is known.
 """
 
 from collections.abc import Callable, Sequence
+from statistics import NormalDist
 from typing import TypeAlias
 
 import numpy as np
@@ -91,19 +94,55 @@ def quick_exact_margins(n: int, delta: float, alpha: float) -> np.ndarray:
     return delta * (np.arange(1, n + 1) - 2 * irwin_hall.all_quantiles(n, alpha))
 
 
+def cantelli_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
+    """Proposition 1 again, which holds for any distribution."""
+    return sigma * np.sqrt(k * (1 - alpha) / alpha)
+
+
+def cantelli_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
+    return sigma**2 * k / (sigma**2 * k + g**2)
+
+
+def gaussian_bound_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
+    """The sub-Gaussian bound, for weights whose tails are no heavier than normal ones."""
+    return sigma * np.sqrt(-2 * k * np.log(alpha))
+
+
+def gaussian_bound_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
+    return np.exp(-(g**2) / (2 * sigma**2 * k))
+
+
+def normal_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
+    """The truth for normal weights. It avoids 1 − α, which loses the digits of a small α."""
+    return -NormalDist().inv_cdf(alpha) * sigma * np.sqrt(k)
+
+
+def normal_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
+    from scipy.special import ndtr  # slow to import
+
+    return ndtr(-g / (sigma * np.sqrt(k)))
+
+
+# Their names say what they assume of the weights.
+_CANTELLI = Bound(cantelli_margin, cantelli_tail, "of any distribution")
+_GAUSSIAN_BOUND = Bound(gaussian_bound_margin, gaussian_bound_tail, "normal or lighter-tailed")
+_NORMAL = Bound(normal_margin, normal_tail, "normal")
+
 _UNIFORM = Traits(uniform_weights=True, takes_arrays=True)
-_BY_VARIANCE = _UNIFORM._replace(own_deltas=True)
+_CHEBYSHEV = _UNIFORM._replace(own_deltas=True, for_sigmas=_CANTELLI)
 _CHERNOFF = _UNIFORM._replace(ranking=chernoff_ranking)
-_EXACT = _UNIFORM._replace(is_exact=True, quick_margins=quick_exact_margins)
+_HOEFFDING = _UNIFORM._replace(own_deltas=True)
+_SUBGAUSSIAN = _UNIFORM._replace(own_deltas=True, for_sigmas=_GAUSSIAN_BOUND)
+_EXACT = _UNIFORM._replace(is_exact=True, for_sigmas=_NORMAL, quick_margins=quick_exact_margins)
 
 # Raise a version whenever a formula's values change, so that stored runs are not reused.
 BOUNDS = {
     bound.name: bound
     for bound in [
-        Bound(chebyshev_margin, chebyshev_tail, "chebyshev", version=1, traits=_BY_VARIANCE),
+        Bound(chebyshev_margin, chebyshev_tail, "chebyshev", version=1, traits=_CHEBYSHEV),
         Bound(chernoff_margin, chernoff_tail, "chernoff", version=1, traits=_CHERNOFF),
-        Bound(hoeffding_margin, hoeffding_tail, "hoeffding", version=1, traits=_BY_VARIANCE),
-        Bound(subgaussian_margin, subgaussian_tail, "subgaussian", version=1, traits=_BY_VARIANCE),
+        Bound(hoeffding_margin, hoeffding_tail, "hoeffding", version=1, traits=_HOEFFDING),
+        Bound(subgaussian_margin, subgaussian_tail, "subgaussian", version=1, traits=_SUBGAUSSIAN),
         Bound(exact_margin, exact_tail, "exact", version=1, traits=_EXACT),
     ]
 }
@@ -130,6 +169,35 @@ def as_bound(given: object) -> Bound:
     if given.name in RESERVED and not is_built_in(given):
         raise values.refuse("the name of your bound", given.name, "other than a built-in one")
     return given
+
+
+def tightest(own: str | None, n: int = 0) -> Bound:
+    """The best bound that applies to items with `own` deltas or sigmas, or to n that share a δ."""
+    has_exact = own == "sigmas" or (own is None and n <= irwin_hall.MAX_K)
+    return BOUNDS["exact" if has_exact else "subgaussian"]
+
+
+def _formula_for(own: str, bound: Bound) -> Bound | None:
+    if own == "sigmas":
+        return bound.traits.for_sigmas
+    return bound if bound.traits.own_deltas else None
+
+
+def formula_for(own: str, bound: Bound) -> Bound:
+    """The form of a bound for items with `own` deltas or sigmas. Refuses a bound that has none."""
+    if formula := _formula_for(own, bound):
+        return formula
+    if not is_built_in(bound):
+        reason = "its margin is a function of the number of items and one delta"
+    elif own == "sigmas":
+        reason = "it needs a hard limit on each weight, and a standard deviation is none"
+    else:
+        reason = "its formula needs all weights to vary by the same delta"
+    allowed = ", ".join(name for name, other in BOUNDS.items() if _formula_for(own, other))
+    raise ValueError(
+        f"bound {bound.name!r} does not apply to items with their own {own}, as {reason}: "
+        f"leave bound out, or give one of {allowed}"
+    )
 
 
 def _counts(k: ArrayLike) -> np.ndarray:

@@ -15,6 +15,7 @@ from .. import values
 MAX_VALUE = 10**15
 MAX_N = 10_000  # items in a benchmark, and in an experiment
 _SHORT_FLOATS = np.float32, np.float16
+_SIGMA_TAG = np.array([-1])  # so that sigmas have another fingerprint than equal deltas
 
 
 class Reading(NamedTuple):
@@ -22,6 +23,9 @@ class Reading(NamedTuple):
 
     description: str
     ignored: tuple[str, ...] = ()
+    sigma_column: str = ""  # the heading of its standard deviations or variances, used or not
+    sigma_fault: str = ""  # why they cannot be used, if they cannot
+    given_delta: "Reading | None" = None  # what holds instead if a δ is given, which overrules them
 
 
 def digest(numbers: np.ndarray) -> str:
@@ -39,7 +43,8 @@ def _as_printed(number: object) -> object:
     return number
 
 
-def _as_floats(given: ArrayLike) -> np.ndarray:
+def as_floats(given: ArrayLike) -> np.ndarray:
+    """Numbers as the floats that print as they do."""
     if not isinstance(given, list | tuple):
         given = np.asarray(given)
         if given.ndim != 1 or given.dtype not in (*_SHORT_FLOATS, object):
@@ -50,7 +55,7 @@ def _as_floats(given: ArrayLike) -> np.ndarray:
 def _column(name: str, given: ArrayLike) -> np.ndarray:
     """A checked, read-only array: int64 if all numbers are whole, else float64."""
     try:
-        column = _as_floats(given)
+        column = as_floats(given)
     except (TypeError, ValueError, OverflowError):
         raise values.refuse(name, given, "a list of numbers") from None
     if column.ndim != 1 or not column.size:
@@ -88,6 +93,8 @@ class Knapsack:
         A label for each item.
     deltas : array_like, optional
         For each item, the furthest that its weight can be from the expected one.
+    sigmas : array_like, optional
+        In place of those: for each item, the standard deviation of its weight.
 
     Examples
     --------
@@ -101,6 +108,7 @@ class Knapsack:
     capacity: float
     names: tuple[str, ...] | None
     deltas: np.ndarray | None
+    sigmas: np.ndarray | None = None
 
     def __init__(
         self,
@@ -109,7 +117,11 @@ class Knapsack:
         capacity: float,
         names: Iterable[object] | None = None,
         deltas: ArrayLike | None = None,
+        *,
+        sigmas: ArrayLike | None = None,
     ) -> None:
+        if deltas is not None and sigmas is not None:
+            raise ValueError("give deltas (hard limits) or sigmas (standard deviations), not both")
         values.amount("capacity", capacity, MAX_VALUE)
         if isinstance(names, str):
             raise values.refuse("names", names, "a list with a name for each item")
@@ -119,8 +131,9 @@ class Knapsack:
             capacity=_column("capacity", [capacity]).item(),
             names=None if names is None else tuple(map(str, names)),
             deltas=None if deltas is None else _column("deltas", deltas),
+            sigmas=None if sigmas is None else _column("sigmas", sigmas),
         )
-        for name in ("weights", "names", "deltas"):
+        for name in ("weights", "names", "deltas", "sigmas"):
             column = getattr(self, name)
             if column is not None and len(column) != self.n:
                 counts = f"{self.n} profits but {len(column)} {name}"
@@ -130,6 +143,13 @@ class Knapsack:
     def n(self) -> int:
         """The number of items."""
         return len(self.profits)
+
+    @property
+    def own_uncertainty(self) -> str | None:
+        """What each item has of its own: "deltas", "sigmas", or None if they are to share a δ."""
+        if self.deltas is not None:
+            return "deltas"
+        return None if self.sigmas is None else "sigmas"
 
     @cached_property
     def reading(self) -> Reading | None:
@@ -142,6 +162,8 @@ class Knapsack:
         columns = [np.array([self.n, self.capacity]), self.profits, self.weights]
         if self.deltas is not None:
             columns.append(self.deltas)
+        if self.sigmas is not None:
+            columns += [_SIGMA_TAG, self.sigmas]
         return digest(np.concatenate(columns))
 
     def __eq__(self, other: object) -> bool:

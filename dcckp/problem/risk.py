@@ -5,34 +5,48 @@ A packing with expected weight E is safe at capacity C if C* ≤ C, where
     C* = E + margin(V).
 
 V is the sum of its items' *spreads*. Where all items share one δ, each has a spread of 1: then V is
-the number of items k, and the margin is a table. Where each has its own δ, its spread is δ², and
-the margin is z√V.
+the number of items k, and the margin is a table. Where each has its own δ or σ, its spread is the
+square of that, and the margin is z√V.
+
+Sums of floats drift, so in a run own spreads are *rounded*: up, to whole numbers of a tiny unit.
+Below those digits each gets a 1, so that the lowest bits of a packing's spread count its items.
 
 `Risk` answers in Python, and the two functions before it answer in kernels.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine.compiling import helper, unsigned
-from .bound import Bound, Ranking, by_slack_over_deviation
+from ..engine.compiling import helper, pick, unsigned
+from .bound import ROUNDING, Bound, Ranking, by_slack_over_deviation, settled
+from .formulas import formula_for
+from .knapsack import Knapsack
+
+SPREAD_BITS = 61  # of the sum of all rounded spreads
 
 
 class KernelRisk(NamedTuple):
     """What a kernel needs of a `Risk`."""
 
-    margins: np.ndarray  # (n + 1,) the margin for each spread
+    margins: np.ndarray  # (n + 1,) with one δ, the margin for each spread
     ranking: Ranking
+    count_bits: int  # with own spreads, how many of their lowest bits count items; else 0
+    unit: float  # and what the other bits count
+    z: float
 
 
 @helper
 def c_star(risk: KernelRisk, weight: int, spread: int) -> float:
     """`Risk.c_star`, for kernels."""
-    return weight + risk.margins[unsigned(spread)]
+    if risk.count_bits == 0:
+        return weight + risk.margins[unsigned(spread)]
+    margin = risk.z * math.sqrt((spread >> risk.count_bits) * risk.unit)
+    whole = float(math.floor(margin)) if margin < 2**53 else margin
+    return weight + pick(margin - whole <= ROUNDING * margin, whole, margin)  # as `settled` does
 
 
 @helper
@@ -45,6 +59,7 @@ def safety(risk: KernelRisk, slack: int, spread: int) -> float:
     g = float(slack)
     if g <= 0:
         return g
+    spread >>= risk.count_bits
     return g * g / (risk.ranking.per_spread * spread + risk.ranking.per_slack * g)
 
 
@@ -53,10 +68,14 @@ class Risk:
     """A bound and an α, resolved for the items of one knapsack. Its methods take arrays too."""
 
     bound: Bound
+    formula: Bound  # the same, or its twin for sigmas
     alpha: float
-    delta: float | None  # None if each item has its own
+    delta: float | None  # None if each item has its own uncertainty
     spreads: np.ndarray  # (n,)
-    margins: np.ndarray  # for V = 0, 1, …, n. With own deltas only for 0 and 1, which is z.
+    variances: np.ndarray  # (n,) of each item's weight
+    margins: np.ndarray  # for V = 0, 1, …, n. With own spreads only for 0 and 1, which is z.
+    count_bits: int = 0  # these two are for rounded spreads, as in `KernelRisk`
+    unit: float = 1.0
 
     @classmethod
     def shared(
@@ -64,35 +83,58 @@ class Risk:
     ) -> "Risk":
         """The risk of n items with one δ. `quick` allows an error in the margins' last digits."""
         margins = bound.table(n, delta, alpha, quick)
-        return cls(bound, alpha, delta, np.ones(n, np.int64), margins)
+        variances = np.full(n, delta**2 / 3)
+        return cls(bound, bound, alpha, delta, np.ones(n, np.int64), variances, margins)
 
     @classmethod
-    def own(cls, bound: Bound, alpha: float, deltas: np.ndarray) -> "Risk":
-        """The risk of items that each have their own δ, under a bound that needs only Σδ²."""
-        return cls(bound, alpha, None, deltas.astype(float) ** 2, bound.table(1, 1.0, alpha))
+    def own(cls, bound: Bound, alpha: float, knapsack: Knapsack) -> "Risk":
+        """The risk of items with their own δ or σ. To the formula a packing is one item, of √V."""
+        formula = formula_for(str(knapsack.own_uncertainty), bound)
+        if knapsack.sigmas is None:
+            spreads = np.square(knapsack.deltas, dtype=float)  # type: ignore[arg-type]
+            variances = spreads / 3
+        else:
+            spreads = variances = np.square(knapsack.sigmas, dtype=float)
+        return cls(bound, formula, alpha, None, spreads, variances, formula.table(1, 1.0, alpha))
+
+    def rounded(self) -> "Risk":
+        """The same with whole spreads, for a run. The unit is a power of 2, so 2.5² stays exact."""
+        if self.delta is not None:
+            return self
+        count_bits = len(self.spreads).bit_length()
+        _, total_bits = math.frexp(max(self.spreads.sum(), 1e-200))
+        unit = 2.0 ** (total_bits + count_bits - SPREAD_BITS)
+        units = np.ceil(self.spreads / unit).astype(np.int64)
+        return replace(self, spreads=units << count_bits | 1, count_bits=count_bits, unit=unit)
 
     @property
     def is_certain(self) -> bool:
         """Whether no packing needs a margin."""
-        return not (self.margins.any() and self.spreads.any())
+        return not (self.margins.any() and self._plain(self.spreads).any())
 
-    def spread_of(self, items: list[int]) -> float:
+    def spread_of(self, items: ArrayLike) -> float:
         """V, for a packing of these items."""
-        return math.fsum(self.spreads[items]) if self.delta is None else len(items)
+        spreads = self.spreads[np.asarray(items, np.int64)]
+        return math.fsum(spreads) if spreads.dtype == float else int(spreads.sum())
+
+    def _plain(self, spread: ArrayLike) -> np.ndarray:
+        """V as the formulas have it, also if it is a rounded one."""
+        spread = np.asarray(spread)
+        return (spread >> self.count_bits) * self.unit if self.count_bits else spread
+
+    def count(self, spread: np.ndarray) -> np.ndarray:
+        """k, the number of items, from the spread of a packing in a run."""
+        return spread % 2**self.count_bits if self.count_bits else spread
 
     def margin(self, spread: ArrayLike) -> np.ndarray:
         """C* − E: the room that a packing needs beyond its expected weight."""
         if self.delta is None:
-            return self.margins[1] * np.sqrt(spread)
+            return settled(self.margins[1] * np.sqrt(self._plain(spread)))
         return self.margins[np.asarray(spread)]
 
     def c_star(self, weight: np.ndarray | int, spread: ArrayLike) -> np.ndarray:
         """The smallest capacity at which a packing is safe."""
         return weight + self.margin(spread)
-
-    def whole_c_star(self, weight: np.ndarray | int, spread: ArrayLike) -> np.ndarray:
-        """The smallest whole capacity at which a packing of whole weight is safe."""
-        return weight + np.ceil(self.margin(spread))
 
     def precise_c_star(self, weight: float, spread: float) -> float:
         """One C* to its last digit, also if the table is a quick one."""
@@ -101,28 +143,35 @@ class Risk:
             margin = float(self.bound.margins(np.array(spread), self.delta, self.alpha))
         return weight + margin
 
+    def _for_formula(
+        self, slack: np.ndarray, spread: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """The k, g and δ that stand for some packings."""
+        if self.delta is not None:
+            return spread, slack, self.delta
+        root = np.sqrt(self._plain(spread))
+        is_uncertain = root > 0
+        return is_uncertain.astype(int), slack / np.where(is_uncertain, root, 1), 1.0
+
     def tail(self, slack: np.ndarray, spread: np.ndarray) -> np.ndarray:
         """Pr: the bound's probability that the weight exceeds its mean by `slack` or more."""
-        if self.delta is not None:
-            return self.bound.tails(spread, slack, self.delta)
-        # To a bound that takes own deltas, a packing is one item with δ = √V.
-        one = np.array([1])
-        pairs = zip(slack, np.sqrt(spread))
-        return np.array([self.bound.tails(one, np.array([g]), delta)[0] for g, delta in pairs])
+        return self.formula.tails(*self._for_formula(slack, spread))
 
     def overflow_probability(self, slack: float, spread: float) -> float:
-        """The tail of one safe packing, which may fill the capacity exactly."""
+        """The tail of one packing, without the score's rule that it is 1 if there is no slack."""
         if not spread or (self.delta == 0 and not self.margin(spread)):
-            return 0.0
-        vanishing_slack = 1e-100  # at no slack at all, `tail` is 1 by convention
-        return float(self.tail(np.array([max(slack, vanishing_slack)]), np.array([spread]))[0])
+            return float(slack < 0)
+        if slack >= 0:
+            slack = max(slack, 1e-100)
+        k, g, delta = self._for_formula(np.array([slack]), np.array([spread]))
+        tails = self.formula.tail if self.bound.traits.is_exact else self.formula.tails
+        return float(np.clip(tails(k, g, delta), 0, 1)[0])
 
     def for_kernels(self) -> KernelRisk:
         """The plain arrays and numbers that `c_star` and `safety` take in a kernel."""
-        if self.delta is None:
-            raise ValueError("the kernels need one delta for all items")
         ranking = self.bound.traits.ranking if self.delta else by_slack_over_deviation
-        return KernelRisk(self.margins, ranking(self.delta))
+        z = float(self.margins[1])
+        return KernelRisk(self.margins, ranking(self.delta or 0), self.count_bits, self.unit, z)
 
     def depends_on_settling(self, weights: np.ndarray) -> bool:
         """Whether some packing's C* would be higher, had `bound.settled` not been applied."""

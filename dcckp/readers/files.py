@@ -4,12 +4,31 @@ import itertools
 import os
 import re
 from collections.abc import Sequence
+from typing import TypeAlias
+
+import pandas as pd
 
 from .. import messages
 from ..problem.knapsack import Knapsack, Reading
-from . import layouts, order, spreadsheet, table
+from . import deviations, layouts, order, sheets, spreadsheet, table
 from .parsed import Parsed
-from .text import Line, ReadError, Source
+from .text import Line, ReadError, Source, bytes_of, decoded
+
+Readable: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+
+def _sources(given: Readable) -> list[Source]:
+    """One, or each sheet of a workbook."""
+    if isinstance(given, pd.DataFrame):
+        return [sheets.of_frame(given, spreadsheet.has_names(given.columns))]
+    raw = bytes_of(given)
+    if raw.startswith(sheets.ZIP):
+        return sheets.of_workbook(str(given), raw)
+    return [Source(str(given), decoded(str(given), raw))]
+
+
+def _header(source: Source) -> table.Header | None:
+    return table.find_header(source, spreadsheet.ITEM_COLUMNS, {"profit", "weight"})
 
 
 def _instances(source: Source, columns: list[str]) -> list[Parsed]:
@@ -18,7 +37,7 @@ def _instances(source: Source, columns: list[str]) -> list[Parsed]:
         raise source.error(1, "the file is empty")
     if layouts.is_ttp(head):
         return [layouts.ttp(source, columns)]
-    if header := table.find_header(source, spreadsheet.ITEM_COLUMNS, {"profit", "weight"}):
+    if header := _header(source):
         return [spreadsheet.items(source, header, columns)]
     if layouts.is_pisinger(source):
         return list(layouts.pisinger(source, columns))
@@ -67,21 +86,31 @@ def _listing(names: list[str]) -> str:
     return f"{len(names)} instance(s) ({', '.join(shown)})"
 
 
-def _chosen(source: Source, found: list[Parsed], instance: str | int | None) -> Parsed:
-    names = [parsed.name for parsed in found]
+def _chosen(file: str, names: list[str], instance: str | int | None) -> int:
+    """The place of the instance that was asked for."""
     if instance is None:
-        if len(found) > 1:
+        if len(names) > 1:
             messages.warn(
-                f"{source.path} holds {_listing(names)}; taking the first. "
+                f"{file} holds {_listing(names)}; taking the first. "
                 "Choose with instance, by name or place from 0."
             )
-        return found[0]
+        return 0
     if names.count(str(instance)) == 1:
-        return found[names.index(str(instance))]
-    if str(instance).isdecimal() and int(instance) < len(found):
-        return found[int(instance)]
+        return names.index(str(instance))
+    if str(instance).isdecimal() and int(instance) < len(names):
+        return int(instance)
     cause = f"instance must be a unique name or a place from 0, got {instance!r}"
-    raise source.error(None, f"holds {_listing(names)}: {cause}")
+    raise ReadError(f"{file}: holds {_listing(names)}: {cause}")
+
+
+def _reading(parsed: Parsed, description: str, uses_sigmas: bool) -> Reading:
+    column = parsed.sigma_column
+    plain = Reading(description, tuple(parsed.ignored), column, parsed.sigma_fault)
+    if not uses_sigmas:
+        return plain
+    origin = "the root of " if deviations.kind(column) == "variance" else ""
+    ignored = tuple(heading for heading in parsed.ignored if heading != column)
+    return Reading(f"{description}; sigma from {origin}{column!r}", ignored, column, "", plain)
 
 
 def _question_order(source: Source, parsed: Parsed) -> None:
@@ -89,28 +118,28 @@ def _question_order(source: Source, parsed: Parsed) -> None:
     comments = [line for line in head if line.lstrip().startswith("#")]
     if reason := order.doubt(parsed, comments):
         messages.warn(
-            f"{source.path} was read with profit before weight, but {reason}. If weight comes "
+            f"{source.name} was read with profit before weight, but {reason}. If weight comes "
             f'first, give {order.HOW_TO_SAY}; "profit weight" confirms this order.'
         )
 
 
 def read_knapsack(
-    path: str | os.PathLike[str],
+    path: Readable,
     capacity: float | None = None,
     instance: str | int | None = None,
     *,
     columns: str | Sequence[str] | None = None,
 ) -> Knapsack:
-    """Read a benchmark file or a spreadsheet's CSV. docs/your-own.md lists the layouts.
+    """Read a table of items, or a benchmark file. docs/your-own.md lists the layouts.
 
     Parameters
     ----------
-    path : path
-        The layout is recognised by the content, not by the name.
+    path : path or pandas.DataFrame
+        A file may be text or an .xlsx workbook. It is recognised by its content, not by its name.
     capacity : float, optional
-        A CSV needs one. It replaces a benchmark file's own.
+        A table needs one. It replaces a benchmark file's own.
     instance : str or int, optional
-        Chooses among several in one file, by name or by place from 0.
+        Chooses among several in one file, or among sheets, by name or by place from 0.
     columns : str or list of str, optional
         "weight profit" for a benchmark file that has weight before profit.
 
@@ -132,8 +161,14 @@ def read_knapsack(
     Knapsack(n=18, capacity=900)
     """
     fields = order.as_columns(columns)
-    source = Source(path)
-    parsed = _chosen(source, _instances(source, fields), instance)
+    sources = _sources(path)
+    if tables := [one for one in sources if one.sheet and _header(one)]:
+        source = tables[_chosen(str(path), [one.sheet for one in tables], instance)]
+        [parsed] = _instances(source, fields)
+    else:
+        source = next((one for one in sources if one.text.strip()), sources[0])
+        found = _instances(source, fields)
+        parsed = found[_chosen(source.name, [one.name for one in found], instance)]
     if capacity is None:
         capacity = parsed.capacity
     if capacity is None:
@@ -142,20 +177,32 @@ def read_knapsack(
             "a table of items has no capacity: give one (capacity=... or --capacity; "
             "for an experiment, instance={'path': ..., 'capacity': ...})",
         )
+    sigmas = None if parsed.deltas else parsed.sigmas
     try:
-        knapsack = Knapsack(parsed.profits, parsed.weights, capacity, parsed.names, parsed.deltas)
+        knapsack = Knapsack(
+            parsed.profits, parsed.weights, capacity, parsed.names, parsed.deltas, sigmas=sigmas
+        )
     except ValueError as error:
         raise source.error(None, str(error)) from None
     description = parsed.description
+    if source.sheet:
+        description = f"sheet {source.sheet!r}: {description}"
     if parsed.capacity not in (None, knapsack.capacity):
         description += f"; its capacity of {parsed.capacity:,.15g} is replaced"
     if parsed.order_assumed:
         description += f". The order is assumed: if weight comes first, give {order.HOW_TO_SAY}"
         _question_order(source, parsed)
-    vars(knapsack)["reading"] = Reading(description, tuple(parsed.ignored))
+    vars(knapsack)["reading"] = _reading(parsed, description, sigmas is not None)
     return knapsack
 
 
 def read_capacities(path: str | os.PathLike[str]) -> list[float]:
     """Read a recorded series of capacities."""
-    return spreadsheet.capacities(Source(path))
+    sources = _sources(path)
+    column = spreadsheet.CAPACITY_COLUMN
+    tables = [one for one in sources if table.find_header(one, column, {"capacity"})]
+    candidates = tables or [one for one in sources if one.text.strip()] or sources[:1]
+    if len(candidates) > 1:
+        names = ", ".join(repr(one.sheet) for one in candidates)
+        raise ReadError(f"{path}: the capacities may be on any of the sheets {names}: keep one")
+    return spreadsheet.capacities(candidates[0])

@@ -4,8 +4,9 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from . import deviations
 from .parsed import Parsed
-from .text import Line, Source
+from .text import Line, ReadError, Source
 
 Row = tuple[int, list[str]]  # a line's number, and its fields
 _NOTATION = re.compile(r"[-+\d\s.eE]+")
@@ -30,6 +31,8 @@ def _add_items(
     first_id = None
     places = {name: place for place, name in enumerate(fields)}
     deltas = []
+    parsed.sigma_column = next(filter(deviations.kind, fields), "")
+    deviating = []
     for line, cells in rows:
         if len(cells) != len(fields):
             expected = f"{len(fields)} fields ({' '.join(fields)})"
@@ -52,11 +55,18 @@ def _add_items(
         parsed.weights.append(source.number(line, "weight", cells[places["weight"]]))
         if "delta" in places:
             deltas.append(source.number(line, "delta", cells[places["delta"]]))
+        if parsed.sigma_column:
+            deviating.append(Line(line, cells[places[parsed.sigma_column]]))
     if len(parsed.profits) != n:
         raise source.error(
             stated.number, f"announces {n:,} items, but there are {len(parsed.profits):,}"
         )
     parsed.deltas = deltas or None
+    try:
+        numbers = [source.number(line, parsed.sigma_column, text) for line, text in deviating]
+        parsed.sigmas = deviations.as_sigmas(parsed.sigma_column, numbers) or None
+    except ReadError as fault:
+        parsed.sigma_fault = str(fault)
     parsed.description += f"{n:,} rows of '{' '.join(fields)}'"
 
 

@@ -16,6 +16,9 @@ class Parsed:
     weights: list[float] = field(default_factory=list)
     names: list[str] | None = None
     deltas: list[float] | None = None
+    sigmas: list[float] | None = None
+    sigma_column: str = ""  # its heading; it is among the `ignored` too, as a δ would make it
+    sigma_fault: str = ""  # why it cannot be read
     description: str = ""
     ignored: list[str] = field(default_factory=list)
     order_assumed: bool = False

@@ -2,14 +2,14 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from . import order, table, totals
+from . import deviations, order, quantities, table, totals
 from .parsed import Parsed
 from .table import Header
-from .text import PLAIN, Source
+from .text import PLAIN, ReadError, Source
 
 ITEM_COLUMNS = {  # by their labels
     "profit": "profit",
@@ -19,43 +19,29 @@ ITEM_COLUMNS = {  # by their labels
     "delta": "delta",
     "δ": "delta",
 }
-_CAPACITY_COLUMN = {"capacity": "capacity"}
+CAPACITY_COLUMN = {"capacity": "capacity"}
 _OTHER_NAMES = ("item", "item name", "description", "product", "article")
 _UNIT = re.compile(r"[(\[][\s±+/-]*(.+?)\s*[)\]]")
-_QUANTITY = re.compile(r"(quantity|qty)\b.*|copie")
-_PERHAPS_QUANTITY = ("count", "unit", "piece", "pc")  # "Unit" may as well hold "kg"
-_PIECES = r"\s*(x|×|(pc|piece|unit|item|ea|each|stk|stück|box|pack|set|pair)s?\.?)?"
-_ONE = re.compile(rf"|-|one|[x×]?\s*\+?0*1([.,]0*)?{_PIECES}", re.IGNORECASE)
-# Such as 500 g, or 3A.
-_MEASURE = re.compile(rf"(?![\d.,]+{_PIECES}$)[\d.,]+\s*[^\W\d]{{1,3}}", re.IGNORECASE)
-_COUNTED = re.compile(
-    r"[-+x×]?\s*\.?\d|(two|three|four|five|six|seven|eight|nine|ten)\b", re.IGNORECASE
-)
+_SQUARED = re.compile(r"\s*(²|\^?2| squared)$")
 
 
-def _check_units(source: Source, header: Header, places: dict[str, int]) -> None:
-    headings = [header.cells[places[name]] for name in ("weight", "delta") if name in places]
-    units = {unit.casefold() for heading in headings for unit in _UNIT.findall(heading)}
-    if len(headings) == 2:
-        weight, delta = headings
-        if len(units) > 1 or "%" in delta:
-            cause = f"{delta!r} must be in the unit of {weight!r}: convert the column"
-            raise source.error(header.line, cause)
-
-
-def _is_several(cell: str, heading: str, delimiter: str) -> bool:
-    """Whether a cell in a column of quantities may stand for anything but one."""
-    if _ONE.fullmatch(cell):
-        return bool(re.search(r"1,000\b" if delimiter == "," else r"1[.,]000\b", cell))
-    if table.label(heading) == "unit" and _MEASURE.fullmatch(cell):
-        return False
-    return bool(_QUANTITY.fullmatch(table.label(heading)) or _COUNTED.match(cell))
+def _check_units(source: Source, header: Header, weight: str, uncertainty: str) -> None:
+    """Two headings must not state different units."""
+    units = [
+        unit.casefold() for heading in (weight, uncertainty) for unit in _UNIT.findall(heading)
+    ]
+    if deviations.kind(uncertainty) == "variance":
+        units = [_SQUARED.sub("", unit) for unit in units]
+    if len(set(units)) > 1 or "%" in uncertainty:
+        cause = f"{uncertainty!r} must be in the unit of {weight!r}: convert the column"
+        raise source.error(header.line, cause)
 
 
 def _places(source: Source, header: Header, columns: list[str]) -> dict[str, int]:
     """The place of each column that is used."""
     places = table.locate(source, header, ITEM_COLUMNS)
-    _check_units(source, header, places)
+    if "delta" in places:
+        _check_units(source, header, header.cells[places["weight"]], header.cells[places["delta"]])
     weight_first = places["weight"] < places["profit"]
     other_order = columns and order.weight_first(columns) != weight_first
     if other_order or ("delta" in columns and "delta" not in places):
@@ -68,49 +54,109 @@ def _places(source: Source, header: Header, columns: list[str]) -> dict[str, int
     return places
 
 
-def _may_be_quantity(heading: str) -> bool:
-    label = table.label(heading)
-    return bool(_QUANTITY.fullmatch(label)) or label in _PERHAPS_QUANTITY
+def has_names(headings: Iterable[object]) -> bool:
+    return any(table.label(str(heading)) in ("name", *_OTHER_NAMES) for heading in headings)
+
+
+def _cells(
+    source: Source, header: Header, wanted: set[int], name_place: int | None
+) -> tuple[list[int], dict[int, list[str]]]:
+    """Each row's line, and the cells at each wanted place."""
+    lines = []
+    cells: dict[int, list[str]] = {place: [] for place in sorted(wanted)}
+    for line, row in table.rows(source, header):
+        totals.check_label(source, line, next(filter(None, row)))
+        if name_place is not None:
+            totals.check_label(source, line, row[name_place])
+        lines.append(line)
+        for place, column in cells.items():
+            column.append(row[place])
+    return lines, cells
+
+
+def _with_numbers(
+    source: Source, header: Header, lines: list[int], columns: table.Columns
+) -> Parsed:
+    numbers = table.numbers(source, lines, columns, trust_points=header.delimiter == ",")
+    return Parsed(
+        profits=numbers["profit"],
+        weights=numbers["weight"],
+        deltas=numbers.get("delta"),
+        sigmas=numbers.get("sigma") or numbers.get("variance"),
+    )
+
+
+def _with_deviations(
+    source: Source,
+    header: Header,
+    lines: list[int],
+    columns: table.Columns,
+    weight: str,
+    candidates: list[tuple[str, list[str]]],
+) -> Parsed:
+    """The same with the sigmas, from the headings and cells of the columns that may have them."""
+    heading, cells = candidates[0]
+    try:
+        if len(candidates) > 1:
+            cause = f"both {heading!r} and {candidates[1][0]!r} give the deviation: keep one"
+            raise source.error(header.line, cause)
+        _check_units(source, header, weight, heading)
+        parsed = _with_numbers(
+            source, header, lines, columns | {str(deviations.kind(heading)): cells}
+        )
+        parsed.sigmas = deviations.as_sigmas(heading, parsed.sigmas or [])
+    except ReadError as fault:
+        parsed = _with_numbers(source, header, lines, columns)
+        parsed.sigma_fault = str(fault)
+    parsed.sigma_column = heading
+    return parsed
+
+
+def _multiply(source: Source, parsed: Parsed, lines: list[int], counts: list[int]) -> None:
+    """Make each copy an item. They need a name, to be known for copies."""
+    names = parsed.names or [""] * len(lines)
+    parsed.names = [name or f"the item on {source.place(line)}" for name, line in zip(names, lines)]
+    for field in ("profits", "weights", "names", "deltas", "sigmas"):
+        if column := getattr(parsed, field):
+            copies = [cell for cell, count in zip(column, counts) for _ in range(count)]
+            setattr(parsed, field, copies)
 
 
 def items(source: Source, header: Header, order_given: list[str]) -> Parsed:
     """A table with a row for each item."""
+    headings = dict(enumerate(header.cells))
     places = _places(source, header, order_given)
-    quantities = [i for i, heading in enumerate(header.cells) if _may_be_quantity(heading)]
-    unheaded = [i for i, heading in enumerate(header.cells) if not heading]
-    # Those two kinds of column count as ignored only if a row puts something there.
-    ignored = set(range(len(header.cells))) - {*places.values(), *quantities, *unheaded}
-    lines = []
-    columns: table.Columns = {name: [] for name in places}
-    for line, cells in table.rows(source, header):
-        totals.check_label(source, line, next(filter(None, cells)))
-        if "name" in places:
-            totals.check_label(source, line, cells[places["name"]])
-        for i in quantities:
-            if _is_several(cells[i], header.cells[i], header.delimiter):
-                cause = f"{header.cells[i]} {cells[i][:40]!r} would be ignored"
-                raise source.error(line, f"{cause}: give each copy of an item its own row")
-            if not _ONE.fullmatch(cells[i]):
-                ignored.add(i)
-        ignored.update(i for i in unheaded if cells[i])
-        lines.append(line)
-        for name, place in places.items():
-            columns[name].append(cells[place])
-    names = columns.pop("name", None)
-    if "delta" in columns and not any(columns["delta"]):
-        del columns["delta"]
-        ignored.add(places.pop("delta"))
-    numbers = table.numbers(source, lines, columns, trust_points=header.delimiter == ",")
-    totals.check_items(source, lines, names or [], numbers["weight"], numbers["profit"])
-    used = ", ".join(f"{name} from {header.cells[place]!r}" for name, place in places.items())
-    return Parsed(
-        profits=numbers["profit"],
-        weights=numbers["weight"],
-        names=names,
-        deltas=numbers.get("delta"),
-        description=f"a table of {len(lines):,} items, with {used}",
-        ignored=[header.cells[i] or f"column {i + 1} (no heading)" for i in sorted(ignored)],
-    )
+    counting = [i for i, heading in headings.items() if quantities.may_be_quantity(heading)]
+    deviating = [i for i, heading in headings.items() if deviations.kind(heading)]
+    unheaded = [i for i, heading in headings.items() if not heading]
+    wanted = {*places.values(), *counting, *deviating, *unheaded}
+    lines, cells = _cells(source, header, wanted, places.get("name"))
+    if "delta" in places and not any(cells[places["delta"]]):
+        del places["delta"]
+
+    columns = {name: cells[place] for name, place in places.items() if name != "name"}
+    if candidates := [(headings[i], cells[i]) for i in deviating if any(cells[i])]:
+        weight = headings[places["weight"]]
+        parsed = _with_deviations(source, header, lines, columns, weight, candidates)
+    else:
+        parsed = _with_numbers(source, header, lines, columns)
+    parsed.names = cells[places["name"]] if "name" in places else None
+    totals.check_items(source, lines, parsed.names or [], parsed.weights, parsed.profits)
+
+    size = f"{len(lines):,} items"
+    if copies := quantities.read(source, header, lines, {i: cells[i] for i in counting}):
+        places["quantity"], counts = copies
+        _multiply(source, parsed, lines, counts)
+        size = f"{len(lines):,} rows, which are {sum(counts):,} items (numbers are for one copy)"
+    used = ", ".join(f"{name} from {headings[place]!r}" for name, place in places.items())
+    parsed.description = f"a table of {size}, with {used}"
+
+    # These kinds of column count as ignored only if a row puts something there.
+    idle = [i for i in counting if quantities.are_ones(cells[i])]
+    idle += [i for i in unheaded if not any(cells[i])]
+    ignored = sorted(headings.keys() - {*places.values(), *idle})
+    parsed.ignored = [headings[i] or f"column {i + 1} (no heading)" for i in ignored]
+    return parsed
 
 
 def _check_no_gaps(source: Source, lines: list[int]) -> None:
@@ -128,7 +174,7 @@ def _capacity_rows(source: Source, header: Header | None) -> Iterator[tuple[int,
         for line, text in source.lines():
             yield line, text, ""
         return
-    place = table.locate(source, header, _CAPACITY_COLUMN)["capacity"]
+    place = table.locate(source, header, CAPACITY_COLUMN)["capacity"]
     for line, cells in table.rows(source, header):
         capacity = cells.pop(place)
         yield line, capacity, next(filter(None, cells), "")
@@ -136,7 +182,7 @@ def _capacity_rows(source: Source, header: Header | None) -> Iterator[tuple[int,
 
 def capacities(source: Source) -> list[float]:
     """A column headed `capacity`, or one number on each line."""
-    header = table.find_header(source, _CAPACITY_COLUMN, {"capacity"})
+    header = table.find_header(source, CAPACITY_COLUMN, {"capacity"})
     rows = list(_capacity_rows(source, header))
     if not rows:
         raise source.error(1, "the file is empty")

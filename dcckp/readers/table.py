@@ -41,8 +41,9 @@ def _split(text: str, delimiter: str) -> list[str]:
 def find_header(source: Source, known: dict[str, str], needed: set[str]) -> Header | None:
     """The first of the top 100 rows with the needed columns. `known` maps labels to columns."""
     filled = ((line, text) for line, text in enumerate(source.stream(), 1) if text.strip())
+    delimiters = "," if source.has_cells else ";,\t|"
     for line, text in itertools.islice(filled, 100):
-        readings = [Header(line, delimiter, _split(text, delimiter)) for delimiter in ";,\t|"]
+        readings = [Header(line, delimiter, _split(text, delimiter)) for delimiter in delimiters]
         for header in sorted(readings, key=lambda reading: -len(reading.cells)):
             if needed <= {known.get(label(cell)) for cell in header.cells}:
                 return header
@@ -84,6 +85,8 @@ def rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
     width = len(header.cells)
     named = max(place for place, heading in enumerate(header.cells) if heading) + 1
     too_many = f"has more fields than the header's {named}: is a {delimiter!r} left unquoted?"
+    if source.has_cells:
+        too_many = "has a cell beyond the last heading: give its column one, or delete it"
     first_long = first_usual = None  # the lines of such rows
     for line, cells in _filled_rows(source, header):
         if any(cells[named:]):
@@ -127,7 +130,7 @@ def _decimal_mark(source: Source, lines: list[int], columns: Columns, trust_poin
 
     if len(proofs) == 2:
         first, second = sorted(proofs.values())
-        both = f"{second.text} and {first.text} on line {first.number}"
+        both = f"{second.text} and {first.text} on {source.place(first.number)}"
         raise source.error(second.number, f"{both} have different decimal marks: use one")
     if proofs:
         return next(iter(proofs))

@@ -19,7 +19,10 @@ _MARKS = {
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8-sig": (codecs.BOM_UTF8,),
 }
-_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # how zip, old Excel and gzip begin
+_NOT_TEXT = {  # by how they begin
+    b"\xd0\xcf\x11\xe0": "is an old workbook, or has a password: save it as plain .xlsx or as CSV",
+    b"\x1f\x8b": "is an archive: unpack it",
+}
 
 
 class Line(NamedTuple):
@@ -45,12 +48,40 @@ def _encodings(raw: bytes) -> list[str]:
     return ["utf-8", "cp1252"]
 
 
-class Source:
-    """A decoded file, which knows how to blame one of its lines."""
+def bytes_of(path: str | os.PathLike[str]) -> bytes:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            raw = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
+    except (OSError, TypeError) as error:
+        raise ReadError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if max(size, len(raw)) > MAX_BYTES:
+        raise ReadError(f"{path}: is larger than the limit of {MAX_BYTES >> 20} MB")
+    return raw
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = path
-        text = self._decode(self._bytes())
+
+def decoded(name: str, raw: bytes) -> str:
+    for beginning, cause in _NOT_TEXT.items():
+        if raw.startswith(beginning):
+            raise ReadError(f"{name}: {cause}")
+    for encoding in _encodings(raw):
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = raw.count(b"\n", 0, error.start) + 1
+    raise ReadError(f"{name}, line {line}: is not valid UTF-8, UTF-16 or Windows-1252 text")
+
+
+class Source:
+    """A file's text, which knows how to blame one of its lines.
+
+    One that `has_cells` was no text to begin with, but a `sheet` of a workbook or a DataFrame.
+    """
+
+    def __init__(self, name: str, text: str, sheet: str = "", has_cells: bool = False) -> None:
+        self.name = name
+        self.sheet = sheet
+        self.has_cells = has_cells
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         self.text = text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark; DOS's end of file
         if "\0" in self.text:
@@ -58,27 +89,6 @@ class Source:
             raise self.error(line, "has a NUL byte: this is not a text file")
         if self.text.count("\n") - self.text.count("\n\n") > MAX_ITEMS + 1000:
             raise self.error(None, f"has too many lines: the limit is {MAX_ITEMS:,} items")
-
-    def _bytes(self) -> bytes:
-        try:
-            with Path(self.path).expanduser().open("rb") as file:
-                size = os.fstat(file.fileno()).st_size  # 0 for a pipe
-                raw = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
-        except (OSError, TypeError) as error:
-            raise self.error(None, f"cannot be read: {getattr(error, 'strerror', error)}") from None
-        if max(size, len(raw)) > MAX_BYTES:
-            raise self.error(None, f"is larger than the limit of {MAX_BYTES >> 20} MB")
-        if raw.startswith(_ARCHIVES):
-            raise self.error(None, "is a workbook or an archive: save or unpack it as CSV")
-        return raw
-
-    def _decode(self, raw: bytes) -> str:
-        for encoding in _encodings(raw):
-            try:
-                return raw.decode(encoding)
-            except UnicodeDecodeError as error:
-                line = raw.count(b"\n", 0, error.start) + 1
-        raise self.error(line, "is not valid UTF-8, UTF-16 or Windows-1252 text")
 
     def stream(self) -> Iterator[str]:
         """The lines with their ends, one at a time."""
@@ -91,16 +101,22 @@ class Source:
             if text and not text.startswith("#"):
                 yield Line(number, text)
 
+    def place(self, line: int) -> str:
+        return f"{'row' if self.has_cells else 'line'} {line}"
+
     def error(self, line: int | None, cause: str) -> ReadError:
-        place = self.path if line is None else f"{self.path}, line {line}"
-        return ReadError(f"{place}: {cause}")
+        where = self.name if line is None else f"{self.name}, {self.place(line)}"
+        return ReadError(f"{where}: {cause}")
 
     def number(self, line: int, what: str, text: str) -> float:
         """A plain number, held exactly: as the float that prints as the same decimal."""
         if len(text) < 16 and text.isascii() and text.replace(".", "", 1).isdecimal():
             return float(text)
         if not text:
-            raise self.error(line, f"the {what} is missing")
+            hint = (
+                " (if it is a formula, open and save the file to compute it)" if self.sheet else ""
+            )
+            raise self.error(line, f"the {what} is missing{hint}")
         if not PLAIN.fullmatch(text):
             raise self.error(line, f"the {what} {text[:40]!r} is not a number")
         exact = Decimal(text)

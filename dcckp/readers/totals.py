@@ -73,4 +73,4 @@ def check_capacities(
         cause = "this capacity is the total of the others"
         if unnamed:
             raise source.error(lines[-1], f"{cause}: delete it, or label it like the others")
-        messages.warn(f"{source.path}, line {lines[-1]}: {cause}, but is read as one more")
+        messages.warn(f"{source.name}, {source.place(lines[-1])}: {cause}, but is read as one more")

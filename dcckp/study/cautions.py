@@ -54,6 +54,18 @@ def about_windows(settings: Iterable[Setting], eta_given: bool) -> None:
         messages.warn("eta is ignored: it sets POSDC's window alone (NSGA-II's is r)")
 
 
+def about_rounding(setting: Setting) -> None:
+    """Warn if some own variances are so large that a run cannot hold the others precisely."""
+    risk = setting.risk
+    units = risk.spreads[risk.variances > 0] >> risk.count_bits
+    if risk.count_bits and len(units) and np.median(units) < 10**6:
+        messages.warn(
+            f"the {setting.knapsack.own_uncertainty} in {setting.instance} differ so widely that "
+            f"a run rounds their squares up to multiples of {risk.unit:.3g}, which overstates the "
+            "margins of the smaller ones: leave out the most uncertain items"
+        )
+
+
 def _case(setting: Setting) -> tuple[str, str, int, int]:
     return setting.algorithm.name, setting.instance, setting.knapsack.n, setting.warmup
 

@@ -58,8 +58,11 @@ def algorithms(given: Iterable[object]) -> list[AnyAlgorithm]:
     return _distinct("algorithm", (_as_algorithm(_imported("algorithm", one)) for one in given))
 
 
-def bounds(given: Iterable[object]) -> list[Bound]:
-    return _distinct("bound", (formulas.as_bound(_imported("bound", one)) for one in given))
+def bounds(given: Iterable[object]) -> list[Bound | None]:
+    """None stands for each instance's default."""
+    found = [None if one is None else formulas.as_bound(_imported("bound", one)) for one in given]
+    _distinct("bound", filter(None, found))
+    return found
 
 
 def window_setting(algorithm: AnyAlgorithm) -> str | None:

@@ -32,12 +32,12 @@ Results: TypeAlias = dict[Job, Measures]
 
 def experiment(
     instance: InstanceLike | Iterable[InstanceLike] = "uncorrelated",
-    n: int | Iterable[int] = 100,
+    n: int | Iterable[int] | None = None,
     algorithm: AlgorithmLike | Iterable[AlgorithmLike] = "posdc",
-    bound: BoundLike | Iterable[BoundLike] = "chernoff",
+    bound: BoundLike | Iterable[BoundLike] | None = None,
     r: int | Iterable[int] = 500,
     tau: int | Iterable[int] = 100,
-    delta: float | Iterable[float] = 25,
+    delta: float | str | Iterable[float] | None = None,
     alpha: float | Iterable[float] = 0.01,
     runs: int = 30,
     iterations: int = 10**6,
@@ -57,20 +57,23 @@ def experiment(
 
     Parameters
     ----------
-    instance : str, Knapsack or path; or a list
-        A benchmark's name, which gets the paper's shift; or your own items, as they are.
-    n : int or list
-        The number of items in a named benchmark.
+    instance : str, dict, Knapsack or path; or a list
+        A benchmark's name, which gets the paper's shift; ``{"kind": name, "n": 1000, "cv": 0.3}``
+        for one with own sigmas; or your own items, as they are.
+    n : int or list, optional
+        The number of items in a named benchmark. By default 100.
     algorithm : str, function or Algorithm; or a list
         "ea", "posdc", "nsga2", "nsga2-fair", "tracker", a `variant`, or your ``f(problem, rng)``.
-    bound : str or Bound; or a list
-        "chebyshev", "chernoff", "hoeffding", "subgaussian", "exact", or your own.
+    bound : str or Bound; or a list, optional
+        "chebyshev", "chernoff", "hoeffding", "subgaussian", "exact", or your own. By default
+        "chernoff"; but "exact" for items with own sigmas, and "subgaussian" for own deltas.
     r : int or list
         The largest change of the capacity, and half the width of NSGA-II's window.
     tau : int or list
         The iterations between two changes.
-    delta : float or list
-        Each weight is uniform within this distance of its mean.
+    delta : float or list, optional
+        Each weight is uniform within this distance of its mean; by default 25. Leave it out for
+        items with their own deltas or sigmas, for which the table has "own".
     alpha : float or list
         The accepted probability of overflow.
     runs : int
@@ -84,7 +87,9 @@ def experiment(
     capacities : list of int, or path, optional
         A recorded series, in place of the random walk.
     decompose : bool
-        Add `uncertainty_cost`, `bound_cost` and `tracking_error`, which sum to the error.
+        Add `uncertainty_cost`, `bound_cost` and `tracking_error`, which sum to the error. Where
+        they rest on a `front` with a gap, or on another bound than "exact", you get a warning and
+        the columns `optimum_gap` and `reference`.
     workers : int, optional
         How many cores to use. By default all.
     store : path, optional
@@ -116,8 +121,7 @@ def _experiment(given: dict[str, Any]) -> pd.DataFrame:
     store = None if given["store"] is None else Store(given["store"])
     groups = grid(given, range(runs))
     settings = [setting for group in groups for setting in group]
-    # This comes before the runs, as it may refuse a large knapsack.
-    costs = [unavoidable_costs(group, runs) for group in groups] if given["decompose"] else []
+    costs = unavoidable_costs(groups, runs) if given["decompose"] else None
 
     results = {} if store is None else _stored_results(store, settings, runs)
     reused = len(results)
@@ -134,8 +138,8 @@ def _experiment(given: dict[str, Any]) -> pd.DataFrame:
     )
 
     table = _table(settings, runs, results)
-    if costs:
-        table = table.join(pd.concat(costs, ignore_index=True))
+    if costs is not None:
+        table = table.join(costs)
         table["tracking_error"] = table.offline_error - table.uncertainty_cost - table.bound_cost
     table.attrs["reused"] = reused
     return table

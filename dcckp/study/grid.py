@@ -9,14 +9,26 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import values
-from ..exact import optimum
+from ..exact import optimum, question
 from ..problem.bound import Bound
 from ..problem.capacities import count_periods
+from ..problem.formulas import BOUNDS, tightest
+from ..problem.knapsack import Knapsack
 from ..problem.risk import Risk
 from . import cautions, contenders
 from .contenders import AnyAlgorithm
 from .instances import Instance, instances, recorded_series
-from .parameters import MAX_RUNS, NUMBERS, PARAMETERS, SETTINGS, coerce
+from .parameters import (
+    MAX_RUNS,
+    NUMBERS,
+    OWN,
+    PARAMETERS,
+    SETTINGS,
+    USUAL_BOUND,
+    USUAL_DELTA,
+    USUAL_N,
+    coerce,
+)
 from .setting import Setting
 
 MAX_CHANGES = 10**7
@@ -60,22 +72,62 @@ def _series(axes: Axes) -> np.ndarray | None:
     return series
 
 
+def _check_deltas(instance: Instance, delta: float | None) -> None:
+    """No uniform weight may reach below 0."""
+    label, knapsack = instance
+    lightest = knapsack.weights.min()
+    if delta is not None and delta > lightest:
+        raise values.refuse("delta", delta, f"from 0 to {lightest}, the lightest weight in {label}")
+    if knapsack.deltas is not None and (knapsack.deltas > knapsack.weights).any():
+        item = (knapsack.deltas > knapsack.weights).argmax()
+        allowed = f"from 0 to its weight, {knapsack.weights[item]}"
+        raise values.refuse(f"the delta of item {item} in {label}", knapsack.deltas[item], allowed)
+
+
+def _with_deltas(instance: Instance, axes: Axes) -> list[tuple[Instance, Axes]]:
+    """An instance with the deltas that apply to it, by default its own or else the usual one.
+
+    A δ overrules a file's sigmas, which makes another knapsack: so there may be two.
+    """
+    label, knapsack = instance
+    own = knapsack.own_uncertainty
+    default = OWN if own else USUAL_DELTA
+    deltas = list(dict.fromkeys(default if delta is None else delta for delta in axes["delta"]))
+    shared = [delta for delta in deltas if delta != OWN]
+    found = []
+    if shared:
+        plain = Instance(label, question.for_shared_delta(knapsack, shared[0]))
+        _check_deltas(plain, max(shared))
+        found.append((plain, axes | {"delta": shared}))
+    if OWN in deltas:
+        if not own:
+            raise values.refuse("delta", OWN, f"a number, as {label} has no deltas or sigmas")
+        _check_deltas(instance, None)
+        found.append((instance, axes | {"delta": [OWN]}))
+    return found
+
+
+def _risk(knapsack: Knapsack, bound: Bound, delta: float | str, alpha: float) -> Risk:
+    if isinstance(delta, str):
+        return Risk.own(bound, alpha, knapsack).rounded()
+    return Risk.shared(bound, alpha, delta, knapsack.n)
+
+
 def _settings(
     instance: Instance,
     algorithms: list[AnyAlgorithm],
-    bounds: list[Bound],
+    given_bounds: list[Bound | None],
     axes: Axes,
     series: np.ndarray | None,
 ) -> list[Setting]:
     """The cells of one knapsack."""
     label, knapsack = instance
-    lightest = knapsack.weights.min()
-    if max(axes["delta"]) > lightest:
-        allowed = f"from 0 to {lightest}, the lightest weight in {label}"
-        raise values.refuse("delta", max(axes["delta"]), allowed)
+    own = knapsack.own_uncertainty
+    default = tightest(own) if own else BOUNDS[USUAL_BOUND]
+    bounds = {bound.name: bound for bound in (given or default for given in given_bounds)}
     risks = {
-        (bound.name, delta, alpha): Risk.shared(bound, alpha, delta, knapsack.n)
-        for bound, delta, alpha in itertools.product(bounds, axes["delta"], axes["alpha"])
+        (name, delta, alpha): _risk(knapsack, bounds[name], delta, alpha)
+        for name, delta, alpha in itertools.product(bounds, axes["delta"], axes["alpha"])
     }
     settings = []
     for numbers, algorithm, bound in itertools.product(_combinations(axes), algorithms, bounds):
@@ -84,11 +136,12 @@ def _settings(
             instance=label,
             knapsack=knapsack,
             algorithm=algorithm,
-            risk=risks[bound.name, numbers["delta"], numbers["alpha"]],
+            risk=risks[bound, numbers["delta"], numbers["alpha"]],
             numbers=numbers,
             recorded=None if series is None else series[:periods],
         )
         settings.append(setting)
+    cautions.about_rounding(settings[0])
     return settings
 
 
@@ -100,7 +153,8 @@ def _highest_capacity(settings: list[Setting], runs: range) -> int:
         walks = itertools.product({setting.dynamics for setting in settings}, runs)
         reached = max(int(dynamics.schedule(run).capacities.max()) for dynamics, run in walks)
         highest = min(highest, reached)
-    optimum.check_size(knapsack, highest)
+    if reason := optimum.why_too_large(knapsack, highest):
+        raise ValueError(f"{reason}, or dcckp.solve for one capacity")
     return highest
 
 
@@ -117,11 +171,13 @@ def grid(given: Mapping[str, object], runs: range) -> list[list[Setting]]:
     bounds = contenders.bounds(axes["bound"])
     series = _series(axes)
     first_capacity = None if series is None else int(series[0])
+    sizes = list(dict.fromkeys(n or USUAL_N for n in axes["n"]))
 
     groups = []
-    for instance in instances(axes["instance"], axes["n"], first_capacity):
-        settings = _settings(instance, algorithms, bounds, axes, series)
-        highest = _highest_capacity(settings, runs)
-        groups.append([dataclasses.replace(one, highest_capacity=highest) for one in settings])
+    for named in instances(axes["instance"], sizes, first_capacity):
+        for instance, its_axes in _with_deltas(named, axes):
+            settings = _settings(instance, algorithms, bounds, its_axes, series)
+            highest = _highest_capacity(settings, runs)
+            groups.append([dataclasses.replace(one, highest_capacity=highest) for one in settings])
     cautions.about_windows(itertools.chain(*groups), eta_given=axes["eta"] != [None])
     return groups

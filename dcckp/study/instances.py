@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .. import messages, values
 from ..exact import optimum
 from ..problem.benchmarks import KINDS, PAPERS_SHIFT, benchmark
 from ..problem.knapsack import MAX_N, MAX_VALUE, Knapsack
 from ..readers import read_capacities, read_knapsack
-from .parameters import SETTINGS, unquoted
+from .parameters import USUAL_N, unquoted
 
 _FILE_OPTIONS = {"path", "capacity", "instance", "columns"}
+_BENCHMARK_OPTIONS = {"kind", "n", "cv"}
 
 
 class Instance(NamedTuple):
@@ -26,8 +28,8 @@ def _as_file(given: object) -> Mapping[str, Any] | None:
     """The arguments for `read_knapsack`, if an instance is given as a file."""
     if isinstance(given, str | os.PathLike) and Path(given).expanduser().is_file():
         return {"path": given}
-    if isinstance(given, Mapping) and "path" in given and given.keys() <= _FILE_OPTIONS:
-        return given
+    if isinstance(given, Mapping) and given.keys() <= _FILE_OPTIONS:
+        return given if isinstance(given.get("path"), str | os.PathLike) else None
     return None
 
 
@@ -44,6 +46,19 @@ def _read(file: Mapping[str, Any], capacity: int | None, taken: Mapping[str, Kna
     return Instance(os.path.join(".", path) + options, knapsack)
 
 
+def _benchmarks(given: Mapping[str, Any], sizes: list[int]) -> list[Instance]:
+    """A benchmark with the paper's shift, at its own size or else at each of these."""
+    for option in given:
+        values.choice("an option of a benchmark instance", option, sorted(_BENCHMARK_OPTIONS))
+    label, cv = given["kind"], given.get("cv")
+    if cv is not None:
+        label = f"{label} cv={values.amount('cv', cv):.15g}"
+    return [
+        Instance(label, benchmark(given["kind"], n, shift=PAPERS_SHIFT, cv=cv))
+        for n in ([given["n"]] if "n" in given else sizes)
+    ]
+
+
 def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) -> list[Instance]:
     """Each named benchmark at each size, and the user's own as they are, without repeats.
 
@@ -54,11 +69,15 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
         if isinstance(given, Knapsack):
             new = [Instance(f"knapsack-{given.fingerprint[:8]}", given)]
         elif isinstance(given, str) and given in KINDS:
-            new = [Instance(given, benchmark(given, n, shift=PAPERS_SHIFT)) for n in sizes]
+            new = _benchmarks({"kind": given}, sizes)
+        elif isinstance(given, Mapping) and "kind" in given:
+            new = _benchmarks(given, sizes)
         elif file := _as_file(given):
             new = [_read(file, capacity, taken=dict(found.values()))]
+        elif isinstance(given, pd.DataFrame):
+            raise ValueError("instance is a DataFrame: give dcckp.read_knapsack(table, capacity)")
         else:
-            allowed = f"one of {', '.join(KINDS)}, a Knapsack or an existing file"
+            allowed = f"one of {', '.join(KINDS)}, {{kind, n, cv}}, a Knapsack or an existing file"
             raise values.refuse("instance", given, allowed)
         for label, knapsack in new:
             optimum.check_whole(knapsack)
@@ -66,10 +85,10 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
             found[label, knapsack.n] = Instance(label, knapsack)
 
     unused_sizes = set(sizes) - {n for _, n in found}
-    if unused_sizes and sizes != [SETTINGS["n"]]:
+    if unused_sizes and sizes != [USUAL_N]:
         messages.warn(
             f"n={sizes if len(sizes) > 1 else sizes[0]} is ignored: it sizes the named "
-            "benchmarks, and a Knapsack or a file keeps all its items"
+            "benchmarks that have no n of their own, and a Knapsack or a file keeps all its items"
         )
     return list(found.values())
 

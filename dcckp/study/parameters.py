@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
 import yaml
 
 from .. import messages, values
@@ -19,6 +20,15 @@ from ..values import whole_between
 
 MAX_RUNS = 10**7
 MAX_LIST = 99_999
+OWN = "own"  # the `delta` of items that each have their own uncertainty
+# What these mean if they are left out, unless an instance has its own items or uncertainty.
+USUAL_N = 100
+USUAL_DELTA = 25.0
+USUAL_BOUND = "chernoff"
+
+
+def _delta(name: str, given: object) -> object:
+    return OWN if isinstance(given, str) and given == OWN else values.amount(name, given)
 
 
 class Parameter(NamedTuple):
@@ -30,12 +40,12 @@ class Parameter(NamedTuple):
 
 PARAMETERS = {
     "instance": Parameter("uncorrelated", grid=True),
-    "n": Parameter(100, whole_between(1, MAX_N), grid=True),
+    "n": Parameter(None, whole_between(1, MAX_N), grid=True),
     "algorithm": Parameter("posdc", grid=True),
-    "bound": Parameter("chernoff", grid=True),
+    "bound": Parameter(None, grid=True),
     "r": Parameter(500, whole_between(0, MAX_VALUE), grid=True),
     "tau": Parameter(100, whole_between(1, 10**9), grid=True),
-    "delta": Parameter(25, values.amount, grid=True),
+    "delta": Parameter(None, _delta, grid=True),
     "alpha": Parameter(0.01, values.probability, grid=True),
     "eta": Parameter(None, whole_between(0, MAX_VALUE), grid=True),
     "runs": Parameter(30, whole_between(1, MAX_RUNS), key=False),
@@ -90,7 +100,7 @@ def coerce(name: str, given: object) -> object:
         raise values.refuse(name, given, 'one number, or a list in brackets such as "[100, 200]"')
     if name == "bound" and is_pair(given):
         return as_bound(given)
-    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+    if isinstance(given, str | bytes | Mapping | pd.DataFrame) or not isinstance(given, Iterable):
         return _single(name, given)
     listed = list(itertools.islice(given, MAX_LIST + 1))
     if not 1 <= len(listed) <= MAX_LIST:

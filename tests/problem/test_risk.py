@@ -3,13 +3,14 @@ import pytest
 
 from dcckp.problem import risk as for_kernels
 from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.knapsack import Knapsack
 from dcckp.problem.risk import Risk
 
 
 @pytest.mark.parametrize("bound", [b for b in BOUNDS.values() if b.traits.own_deltas])
 def test_own_deltas_that_are_all_equal_are_a_shared_one(bound):
     shared = Risk.shared(bound, alpha=0.01, delta=7, n=9)
-    own = Risk.own(bound, alpha=0.01, deltas=np.full(9, 7))
+    own = Risk.own(bound, alpha=0.01, knapsack=Knapsack([1] * 9, [9] * 9, 0, deltas=[7] * 9))
     for items in ([], [3], [0, 4, 8]):
         answers = [
             (

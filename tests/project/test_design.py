@@ -22,7 +22,17 @@ FILES = sorted(PACKAGE.rglob("*.py"))
 LAYERS = [
     *("values", "engine", "problem", "algorithms", "scoring"),
     *("jupyter", "messages", "exact", "plugins", "readers", "study"),
-    *("stats", "tables", "plots", "course", "reproduce", "__init__", "cli", "__main__"),
+    *(
+        "stats",
+        "tables",
+        "plots",
+        "course",
+        "reproduce",
+        "__init__",
+        "solve_command",
+        "cli",
+        "__main__",
+    ),
 ]
 
 

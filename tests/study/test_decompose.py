@@ -5,13 +5,25 @@ import pytest
 
 import dcckp
 from dcckp.algorithms import ALGORITHMS
+from dcckp.exact import sweep
 
 from ..support import SHORT, subsets
 
 
-def test_too_large_is_refused():
-    with pytest.raises(ValueError, match="n = 1,000 needs"):
-        dcckp.experiment("bounded-strongly-correlated", n=1000, decompose=True)
+def test_a_gap_and_another_reference_are_said(monkeypatch):
+    monkeypatch.setattr(sweep, "ALL_WORK", 10**7)
+    with pytest.warns(UserWarning) as warned:
+        runs = dcckp.experiment(n=2001, algorithm="ea", runs=2, iterations=1000, decompose=True)
+    text = " ".join(str(warning.message) for warning in warned)
+    assert "against the bound subgaussian" in text and "a front with a gap" in text
+    assert set(runs.reference) == {"subgaussian"} and (runs.optimum_gap > 0).all()
+    assert (runs[["uncertainty_cost", "bound_cost", "tracking_error"]] > 0).all(axis=None)
+
+
+@pytest.mark.filterwarnings("error")
+def test_exact_parts_need_no_remark():
+    runs = dcckp.experiment({"kind": "uncorrelated", "cv": 0.3}, decompose=True, **SHORT)
+    assert not {"reference", "optimum_gap"} & set(runs)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

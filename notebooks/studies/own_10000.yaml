@@ -1,0 +1,9 @@
+# The tracking error with own sigmas, after a warm-up of 100 iterations for each item: 90 runs.
+instance: {kind: uncorrelated, n: 10000, cv: 0.3}
+algorithm: [ea, posdc, tracker]
+r: 2000
+tau: 100
+alpha: 0.01
+warmup: 1000000
+runs: 30
+decompose: true
