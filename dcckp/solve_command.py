@@ -9,14 +9,14 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from . import assess, messages, read_knapsack, solve, values
 from .exact.naming import by_name
 from .exact.solution import Answer, assumptions, plan
 from .problem.formulas import BOUNDS
-from .problem.knapsack import Knapsack
+from .problem.knapsack import Knapsack, as_capacity
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -33,10 +33,10 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         default=[],
         help="needed for a table; replaces a benchmark's own. Several make a plan, a row for each",
     )
-    items = {"action": "append", "metavar": "ITEMS"}
-    add("--include", **items, help='must be packed: names or indices from 0, as "tent,3 x rope,7"')
-    add("--exclude", **items, help="must not be packed")
-    add("--check", **items, help="do not solve, but say how risky this packing is")
+    add_items = partial(add, action="append", metavar="ITEMS")
+    add_items("--include", help='must be packed: names or indices from 0, as "tent,3 x rope,7"')
+    add_items("--exclude", help="must not be packed")
+    add_items("--check", help="do not solve, but say how risky this packing is")
     add("--instance", help="in a file of several, or of several sheets: a name, or a place from 0")
     add(
         "--columns", metavar="ORDER", help='in a benchmark file: "weight profit" if weight is first'
@@ -78,7 +78,7 @@ def _file(args: argparse.Namespace) -> str:
     return args.refuse("the following arguments are required: file")
 
 
-def _capacities(given: list[list[str]]) -> list[str]:
+def _capacities(given: list[list[str]]) -> list[float]:
     """They may be separated by spaces or by commas, but a comma may also be part of a number."""
     capacities = []
     for text in (text for group in given for text in group):
@@ -91,9 +91,7 @@ def _capacities(given: list[list[str]]) -> list[str]:
                 "Write one number without a comma, as in 1200 or 900.5"
             )
         capacities += parts
-    for capacity in capacities:
-        values.amount("capacity", capacity)
-    return capacities
+    return [as_capacity(text) for text in capacities]
 
 
 def _items(knapsack: Knapsack, given: list[str] | None) -> list[int | str]:
@@ -112,8 +110,9 @@ def _answers(args: argparse.Namespace) -> list[Answer]:
         args.refuse("--check judges the packing as it is given: leave out --include and --exclude")
     capacities = _capacities(args.capacity)
     first = capacities[0] if capacities else None
-    knapsack = read_knapsack(file, first, args.instance, columns=args.columns)  # type: ignore[arg-type]
+    knapsack = read_knapsack(file, first, args.instance, columns=args.columns)
     risk = {"alpha": args.alpha, "delta": args.delta, "bound": args.bound}
+    answer: Callable[..., Answer]
     if args.check:
         answer = partial(assess, knapsack, _items(knapsack, args.check), **risk)
     else:
@@ -126,7 +125,7 @@ def _answers(args: argparse.Namespace) -> list[Answer]:
             exclude=_items(knapsack, args.exclude),
         )
     with _silenced():
-        return [answer(capacity=capacity) for capacity in capacities or [None]]
+        return [answer(capacity=capacity) for capacity in capacities or [knapsack.capacity]]
 
 
 def run(args: argparse.Namespace) -> None:

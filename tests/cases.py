@@ -27,6 +27,18 @@ TINY = st.lists(st.tuples(st.integers(0, 3), st.integers(1, 3)), min_size=3, max
 )
 
 
+OWN = st.fixed_dictionaries(
+    {
+        "instance": st.fixed_dictionaries(
+            {"kind": st.sampled_from(KINDS), "cv": st.sampled_from([0.3, 0, 2])}
+        ),
+        "n": st.sampled_from([100, 1, 2, 63, 64]),
+        "r": st.sampled_from([2000, 50, 30_000]),
+        "bound": st.sampled_from(["exact", "chebyshev"]),
+    }
+)
+
+
 DYNAMICS = st.fixed_dictionaries(
     {
         "bound": st.sampled_from(["chernoff", "chebyshev", "hoeffding", "subgaussian"]),

@@ -102,3 +102,72 @@ def test_course_does_not_write_through_a_link(tmp_path):
     (tmp_path / "01_problem.ipynb").symlink_to(tmp_path / "elsewhere")
     cli.main(["course", str(tmp_path)])
     assert not (tmp_path / "elsewhere").exists()
+
+
+@pytest.fixture
+def depot(tmp_path, capsys):
+    """A function that runs `dcckp solve` on a small table."""
+    path = tmp_path / "depot.csv"
+    path.write_text(
+        'name,value,weight,sd,qty\npallet,9,30,3,6\n"rope, long",5,20,4,1\n0,3,10,0,1\n'
+    )
+
+    def command(*arguments):
+        arguments = [str(path) if word == "FILE" else word for word in arguments]
+        status = cli.main(["solve", "--alpha", "0.01", *arguments])
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_copies_are_counted_in_the_answer(depot):
+    _, out, _ = depot("FILE", "--capacity", "200")
+    assert out.startswith("Pack 6 item(s):\n  6 × pallet\nprofit                54 (proven")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "FILE --capacity 100 200",
+        "FILE --capacity 100,200",
+        "--capacity 100 FILE --capacity 200",
+        "--capacity 100 200 FILE",
+    ],
+)
+def test_several_capacities_make_a_plan(words, depot):
+    _, out, err = depot(*words.split())
+    rows = [line.split() for line in out.splitlines()[2:4]]
+    assert [row[:2] for row in rows] == [["100", "23"], ["200", "54"]] and not err
+    assert "2 × pallet, rope, long" in out and "assumed: weights are independent and normal" in out
+    singly = [json.loads(depot("FILE", "--json", "--capacity", c)[1]) for c in ("100", "200")]
+    assert json.loads(depot(*words.split(), "--json")[1]) == singly
+
+
+def test_a_comma_that_may_be_part_of_a_number(depot):
+    status, _, err = depot("FILE", "--capacity", "1,000")
+    assert status == 1 and "without a comma" in err
+    for text in ("1,200", "900,5"):
+        assert "is read as the capacities" in depot("FILE", "--capacity", text)[2]
+
+
+@pytest.mark.parametrize(
+    ("choices", "items"),
+    [
+        (["--include", "rope, long", "--exclude", "pallet"], [6, 7]),
+        (["--include", '"rope, long",2 x pallet', "--exclude", "0"], [0, 1, 6]),
+        (["--include", "5", "--exclude", "pallet", "--exclude", "6,7"], [5]),
+        (["--check", "0,1, pallet"], [0, 1, 7]),
+    ],
+)
+def test_a_name_is_tried_before_an_index(choices, items, depot):
+    _, out, _ = depot("FILE", "--capacity=100", "--json", *choices)
+    assert json.loads(out)["items"] == items
+
+
+def test_check_and_an_unsafe_choice(depot):
+    status, out, _ = depot("FILE", "--capacity=90", "--check", "3 x pallet")
+    assert status == 0 and "NOT safe" in out and "overflow probability  0.5 " in out
+    _, out, _ = depot("FILE", "--capacity=90,110", "--check", "3 x pallet", "--json")
+    assert [row["safe"] for row in json.loads(out)] == [False, True]
+    status, _, err = depot("FILE", "--capacity=90", "--include", "3 x pallet")
+    assert status == 1 and "included items alone are unsafe" in err

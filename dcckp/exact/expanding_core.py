@@ -32,26 +32,17 @@ def settle(model: Model, part: Relaxation) -> bool:
     # The bound on all packings that toggle an item. Where that is too low, the item is fixed.
     bounds = part.bound - part.reduced_costs(model)
     free = part.order[bounds[part.order] >= model.needed]
-    efficiencies = part.efficiencies[free].tolist()
-    middle = int(greedy[free].sum())
-    inside, outside = middle - 1, middle  # the next places to toggle, on either side of the break
+    from_the_break = np.abs(np.arange(len(free)) - greedy[free].sum() + 0.25)
+    items = free[np.argsort(from_the_break)]  # one outside, one inside, and so on
 
-    while len(programme) and (inside >= 0 or outside < len(free)) and part.bound >= model.needed:
+    for item, gain, loss in zip(items.tolist(), *part.rates_after(items)):
+        if not len(programme) or part.bound < model.needed:
+            break
         is_full = cost * len(programme) > MAX_STATES or cost * programme.remembered > MAX_REMEMBERED
         if is_full or model.time_left() < 0:
             return False
-        if inside < 0 or (outside < len(free) and outside - middle < middle - inside):
-            item = free[outside]
-            outside += 1
-        else:
-            item = free[inside]
-            inside -= 1
-        if bounds[item] < model.needed:
-            continue
-        # At best, a state fills its slack with the next item outside, or frees it with one inside.
-        gain = efficiencies[outside] if outside < len(free) else 0.0
-        loss = efficiencies[inside] if inside >= 0 else 1e100
-        outlook = Outlook(part.slope, part.room, gain, loss, model.needed)
-        if programme.toggle(item, outlook) > model.profit:
-            _offer_best(model, programme)
+        if bounds[item] >= model.needed:
+            outlook = Outlook(part.slope, part.room, gain, loss, model.needed)
+            if programme.toggle(item, outlook) > model.profit:
+                _offer_best(model, programme)
     return True

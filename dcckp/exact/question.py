@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import messages, values
 from ..problem.formulas import BoundLike, as_bound, tightest
-from ..problem.knapsack import MAX_VALUE, Knapsack, Reading
+from ..problem.knapsack import Knapsack, Reading, as_capacity
 from ..problem.risk import Risk
 from .naming import name_of
 from .solution import printable
@@ -19,10 +19,7 @@ def checked(knapsack: object) -> Knapsack:
 
 def capacity_of(knapsack: Knapsack, capacity: float | None) -> float:
     """The capacity that was asked for, or else the knapsack's own."""
-    if capacity is None:
-        return knapsack.capacity
-    values.amount("capacity", capacity, MAX_VALUE)
-    return Knapsack([0], [0], capacity).capacity
+    return knapsack.capacity if capacity is None else as_capacity(capacity)
 
 
 def _overruled_sigmas(knapsack: Knapsack) -> str:

@@ -106,8 +106,11 @@ def windows(model: Model) -> list[Window]:
         highs[may_be_best] = high
 
     work = min(WINDOW_WORK, ALL_WORK // count)
-    spreads = (limits.astype(model.v.dtype).tolist() for limits in (lows, highs))
-    return [Window(*fields, work) for fields in zip(grid, ceilings, *spreads)]
+    spreads = np.array([lows, highs], model.v.dtype).T.tolist()
+    return [
+        Window(grid[place], ceilings[place], low, high, work)
+        for place, (low, high) in enumerate(spreads)
+    ]
 
 
 def _most_spread(spreads: np.ndarray, costs: np.ndarray, budget: float) -> float:
@@ -146,7 +149,7 @@ class Solved:
         """Improve the staircase with a programme's states."""
         c_stars = programme.c_stars()
         states = np.flatnonzero(c_stars <= self._last)
-        origins = [np.full(len(states), len(self._programmes)), states]
+        origins = np.stack([np.full(len(states), len(self._programmes)), states])
         self._programmes.append(programme)
         self._work_left -= programme.work
         c_stars = np.append(self.c_stars, c_stars[states])
@@ -220,7 +223,7 @@ class Solved:
             model, part.greedy(), Slopes(min(flat, part.slope), max(steep, part.slope))
         )
         least_left = math.inf
-        for place, (item, gain, loss) in enumerate(zip(items, *part.rates_after(items))):
+        for place, (item, gain, loss) in enumerate(zip(items.tolist(), *part.rates_after(items))):
             if not len(programme):
                 break
             if programme.work > self._work_left or len(programme) > MAX_STATES:

@@ -15,13 +15,11 @@ from .model import Model
 from .solution import printable
 from .steps import Staircase
 
-_INSTEAD = "dcckp.front gives it with a proven gap, and dcckp.solve at one capacity"
-
 
 def _capacities(given: ArrayLike) -> np.ndarray:
     allowed = "a number from 0, or an array of them"
     try:
-        capacities = as_floats(given if np.ndim(given) else [given]).reshape(np.shape(given))
+        capacities = as_floats(np.ravel(given)).reshape(np.shape(given))
     except (TypeError, ValueError):
         raise values.refuse("a capacity", given, allowed) from None
     is_valid = capacities >= 0
@@ -168,7 +166,7 @@ def _in_whole_numbers(knapsack: Knapsack, risk: Risk) -> tuple[Model, Knapsack]:
     return model, Knapsack(model.p, model.w, 0)
 
 
-def front_of(knapsack: Knapsack, risk: Risk) -> Front:
+def front_of(knapsack: Knapsack, risk: Risk, exact_only: bool = False) -> Front:
     """By a table where one fits, and else by the sweep."""
     model, whole = _in_whole_numbers(knapsack, risk)
     if risk.is_certain and not optimum.why_too_large(whole, int(model.w.sum())):
@@ -176,7 +174,7 @@ def front_of(knapsack: Knapsack, risk: Risk) -> Front:
     elif model.counts_items and not by_count.why_too_large(whole):
         steps = by_count.staircase(whole, model)
     else:
-        steps = sweep.staircase(model)
+        steps = sweep.staircase(model, exact_only)
     return Front(knapsack, risk, model, steps)
 
 
@@ -212,6 +210,13 @@ def front(
     return front_of(knapsack, risk)
 
 
+def _refuse(reason: str | None) -> None:
+    if reason:
+        raise ValueError(
+            f"{reason}; dcckp.front gives it with a proven gap, and dcckp.solve at one capacity"
+        )
+
+
 def true_optimum(
     knapsack: Knapsack, *, alpha: float, delta: float | None = None, bound: BoundLike | None = None
 ) -> np.ndarray:
@@ -237,26 +242,17 @@ def true_optimum(
     [0, 0, 3, 4, 4, 7]
     """
     optimum.check_whole(question.checked(knapsack))
-    # This comes before the risk, whose table of margins can take seconds.
-    has_shared_delta = delta is not None and values.amount("delta", delta) > 0
-    if has_shared_delta and (reason := by_count.why_too_large(knapsack)):
-        raise ValueError(f"{reason}; {_INSTEAD}")
+    # This comes first, as the margins of a large knapsack can take seconds.
+    if delta is not None and values.amount("delta", delta) > 0:
+        _refuse(by_count.why_too_large(knapsack))
     knapsack, risk = question.resolved(knapsack, alpha, delta, bound)
     everything = risk.spread_of(np.arange(knapsack.n))
     everything_safe = int(knapsack.weights.sum() + np.ceil(risk.margin(everything)))
-    reason = optimum.why_too_large(knapsack, everything_safe)
-    if not reason and risk.is_certain:
+    _refuse(optimum.why_too_large(knapsack, everything_safe))
+    if risk.is_certain:
         return optimum.deterministic(knapsack, everything_safe).copy()
-    if reason := reason or (risk.delta is not None and by_count.why_too_large(knapsack)):
-        raise ValueError(f"{reason}; {_INSTEAD}")
-
-    model, whole = _in_whole_numbers(knapsack, risk)
     try:
-        if model.counts_items:
-            steps = by_count.staircase(whole, model)
-        else:
-            steps = sweep.staircase(model, exact_only=True)
+        exact = front_of(knapsack, risk, exact_only=True)
     except sweep.GapError:
-        reason = f"the optimum of these {knapsack.n:,} items cannot be proven at every capacity"
-        raise ValueError(f"{reason}; {_INSTEAD}") from None
-    return np.asarray(Front(knapsack, risk, model, steps).profit(np.arange(everything_safe + 1)))
+        _refuse(f"the optimum of these {knapsack.n:,} items cannot be proven at every capacity")
+    return np.asarray(exact.profit(np.arange(everything_safe + 1)))

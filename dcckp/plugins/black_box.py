@@ -155,7 +155,7 @@ class Problem:
         """It comes from the receipt, as a packing that was made by hand has had no evaluation."""
         if not self._risk.count_bits:
             return x.k
-        run_id, sums = getattr(x, "_receipt", (None, ()))
+        run_id, sums = getattr(x, "_receipt", (None, self._best))
         if run_id != self._run_id:
             raise ValueError(
                 f"expected a packing that this run's evaluate returned, got {x!r:.100}"

@@ -76,6 +76,12 @@ def _column(name: str, given: ArrayLike) -> np.ndarray:
     return column
 
 
+def as_capacity(given: float | str) -> float:
+    """A checked capacity: an int if it is whole."""
+    values.amount("capacity", given, MAX_VALUE)
+    return _column("capacity", np.array([given], object)).item()
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Knapsack:
     """Items with profits and expected weights, and a capacity.
@@ -122,13 +128,12 @@ class Knapsack:
     ) -> None:
         if deltas is not None and sigmas is not None:
             raise ValueError("give deltas (hard limits) or sigmas (standard deviations), not both")
-        values.amount("capacity", capacity, MAX_VALUE)
         if isinstance(names, str):
             raise values.refuse("names", names, "a list with a name for each item")
         vars(self).update(  # the way into a frozen dataclass
             profits=_column("profits", profits),
             weights=_column("weights", weights),
-            capacity=_column("capacity", [capacity]).item(),
+            capacity=as_capacity(capacity),
             names=None if names is None else tuple(map(str, names)),
             deltas=None if deltas is None else _column("deltas", deltas),
             sigmas=None if sigmas is None else _column("sigmas", sigmas),

@@ -93,7 +93,7 @@ def _with_deltas(instance: Instance, axes: Axes) -> list[tuple[Instance, Axes]]:
     own = knapsack.own_uncertainty
     default = OWN if own else USUAL_DELTA
     deltas = list(dict.fromkeys(default if delta is None else delta for delta in axes["delta"]))
-    shared = [delta for delta in deltas if delta != OWN]
+    shared = [float(delta) for delta in deltas if delta != OWN]
     found = []
     if shared:
         plain = Instance(label, question.for_shared_delta(knapsack, shared[0]))

@@ -9,7 +9,7 @@ import dcckp
 from dcckp.algorithms import ALGORITHMS
 from dcckp.problem.benchmarks import KINDS
 
-from ..cases import BENCHMARKS, DYNAMICS, TINY
+from ..cases import BENCHMARKS, DYNAMICS, OWN, TINY
 from ..support import algorithm_cells, plain
 
 pytestmark = pytest.mark.filterwarnings(
@@ -27,12 +27,12 @@ TWINS = {
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
-@settings(max_examples=40)
-@given(BENCHMARKS | TINY, DYNAMICS)
+@settings(max_examples=60)
+@given(BENCHMARKS | TINY | OWN, DYNAMICS)
 def test_kernel_makes_the_run_of_the_chapters_plain_python(name, problem, dynamics):
     evaluations = ALGORITHMS[name].evaluations
     twin = dcckp.Algorithm(plain(TWINS[name])[name.replace("-", "_")], evaluations=evaluations)
-    setting = problem | dynamics | {"iterations": 2000 // evaluations}
+    setting = dynamics | problem | {"iterations": 2000 // evaluations}
     ours, theirs = (dcckp.history(algorithm=a, **setting) for a in (name, twin))
     assert ours.log.equals(theirs.log)
     assert (ours.offline_error, ours.mean_population) == (

@@ -153,7 +153,7 @@ def test_another_cell_settles_the_decimal_mark(rows, weights, read):
         ("name,profit,weight\na,5,2\nb,1,1\n,6,3\n", 4, "total of the others"),
         ('name,profit,weight\n"a,5,2\nb,1,1\n"c",1,1\n', 2, "quotation mark"),
         ("value,profit,weight\n1,2,3\n", 1, "keep one"),
-        ("profit,weight,Qty.\n1,2,1\n1,2,3\n", 3, "would be ignored"),
+        ("profit,weight,Qty.\n1,2,1\n1,2,2.5\n", 3, "not clearly a count"),
         ("profit,weight,delta (%)\n1,200,5\n", 1, "unit"),
         ("profit,weight (kg),delta (g)\n1,200,5\n", 1, "unit"),
         ("name,profit,weight\na,1,2\nFood Total,1,2\nc,5,5\n", 3, "sum of the others"),

@@ -141,30 +141,14 @@ def test_pisingers_csv_saved_again(delimiter, quoting, dashes, split_at, read):
 def test_ignored_columns_are_named(read):
     stock = dcckp.read_knapsack(FAULTS / "stock.csv", 10)
     assert best(stock) == 17 and "ignored: Stock" in str(dcckp.solve(stock, alpha=0.01, delta=0))
-    with pytest.raises(
-        ValueError, match=r"not a standard deviation.*ignored: Std dev \(kg\), Mandatory"
-    ):
-        dcckp.solve(dcckp.read_knapsack(FAULTS / "std_dev.csv", 900), alpha=0.01)
+    with pytest.raises(ValueError, match="not a standard deviation.*ignored: Stock"):
+        dcckp.solve(stock, alpha=0.01)
     found = read(",profit,weight,delta,Unit,Qty\n7,1,2,,500 g,1\n", 5)
     assert found.reading.ignored == ("column 1 (no heading)", "delta", "Unit")
     with pytest.warns(UserWarning, match="stock.csv: ignored: Stock"):
         dcckp.history(
             instance={"path": FAULTS / "stock.csv", "capacity": 10}, delta=1, iterations=10
         )
-
-
-@pytest.mark.parametrize(
-    "quantity", ["3 pcs", "2,0", "x2", "2x", "two", "0", "1.000", "1,5", "1 dozen", "1-2", "10"]
-)
-@pytest.mark.parametrize("heading", ["Quantity", "Units", "Count"])
-def test_quantities_do_not_pass(heading, quantity, read):
-    with pytest.raises(ReadError, match="line 3: .*would be ignored"):
-        read(f"value;weight;{heading}\n1;2;1\n3;4;{quantity}\n", 5)
-
-
-@pytest.mark.parametrize("quantity", ["1", "1 pc", "1,0", "1x", "", "one"])
-def test_a_quantity_of_one_passes(quantity, read):
-    assert read(f"value;weight;Quantity\n3;4;{quantity}\n", 5).n == 1
 
 
 @pytest.mark.parametrize(

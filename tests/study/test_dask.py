@@ -54,6 +54,8 @@ def test_a_cluster_gives_the_local_results_and_survives_a_dead_worker(tmp_path, 
         assert dcckp.experiment(scheduler=client.scheduler.address, **study).equals(
             dcckp.experiment(**study)
         )
+        varied = study | {"instance": {"kind": "uncorrelated", "cv": 0.3}, "bound": None}
+        assert dcckp.experiment(scheduler=client, **varied).equals(dcckp.experiment(**varied))
         with pytest.raises(ZeroDivisionError):
             dcckp.experiment(algorithm=lambda problem, rng: 1 / 0, scheduler=client, **SHORT)
 

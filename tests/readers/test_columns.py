@@ -1,0 +1,118 @@
+"""Columns of standard deviations and of quantities."""
+
+import pytest
+
+import dcckp
+from dcckp.readers.text import ReadError
+
+from ..support import FAULTS, SHORT
+
+pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowest]
+
+
+@pytest.mark.parametrize(
+    "heading", ["sigma", "SD", "std", "Std. Dev. (kg)", "standard_deviation", "stdev", "σ"]
+)
+def test_a_column_of_standard_deviations(heading, read):
+    found = read(f"value;weight (kg);{heading}\n1;20;1,5\n3;40;0\n", 50)
+    assert found == dcckp.Knapsack([1, 3], [20, 40], 50, sigmas=[1.5, 0])
+    assert f"sigma from {heading!r}" in found.reading.description and not found.reading.ignored
+
+
+def test_a_column_of_variances(read):
+    assert read("value,weight (kg),Variance (kg²)\n1,20,2.25\n", 50).sigmas.tolist() == [1.5]
+    assert read("1 50\n1 20 2.25\n", columns="profit weight variance").sigmas.tolist() == [1.5]
+
+
+def test_the_sigmas_are_used_unless_a_delta_is_given():
+    knapsack = dcckp.read_knapsack(FAULTS / "std_dev.csv", 900)
+    normal = dcckp.solve(knapsack, alpha=0.01)
+    assert (normal.profit, normal.bound, normal.ignored) == (165, "exact", ["Mandatory"])
+
+    plain = dcckp.Knapsack(knapsack.profits, knapsack.weights, 900, knapsack.names)
+    with pytest.warns(UserWarning, match=r"'Std dev \(kg\)' is IGNORED.*Leave delta out"):
+        uniform = dcckp.solve(knapsack, alpha=0.01, delta=1)
+    assert uniform.items == dcckp.solve(plain, alpha=0.01, delta=1).items != normal.items
+    assert uniform.ignored == ["Std dev (kg)", "Mandatory"]
+    assert "IGNORED" in str(uniform) and "sigma from" not in str(uniform)
+
+
+def test_a_delta_overrules_the_sigmas_in_a_study_too(tmp_path):
+    knapsack = dcckp.read_knapsack(FAULTS / "std_dev.csv", 900)
+    plain = dcckp.Knapsack(knapsack.profits, knapsack.weights, 900)
+    before = dcckp.experiment(plain, store=tmp_path, **SHORT)
+    with pytest.warns(UserWarning, match="IGNORED"):
+        runs = dcckp.experiment(knapsack, delta=[25, "own"], store=tmp_path, **SHORT)
+    assert runs.attrs["reused"] == 3 and runs.offline_error[:3].equals(before.offline_error)
+    assert runs.bound.tolist() == ["chernoff"] * 3 + ["exact"] * 3
+
+
+def test_a_column_of_deltas_wins(read):
+    knapsack = read("value,weight,sd,delta\n1,20,9,2\n", 50)
+    assert knapsack == dcckp.Knapsack([1], [20], 50, deltas=[2])
+    with pytest.warns(UserWarning, match="'sd' is IGNORED"):
+        assert dcckp.solve(knapsack, alpha=0.01).ignored == ["sd"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "cause"),
+    [
+        ("Variance", "-3", "line 3: the variance -3 is negative"),
+        ("sd", "n/a", "line 3: the sigma 'n/a' is not a number"),
+        ("sd", "", "line 3: the sigma is missing"),
+        ("sd (%)", "5", "must be in the unit of"),
+        ("sd (g)", "5", "must be in the unit of"),
+        ("sd,variance", "2,4", "both 'sd' and 'variance'"),
+    ],
+)
+def test_a_faulty_column_matters_only_without_a_delta(headings, cells, cause, read):
+    first = "1,1" if "," in headings else "1"
+    knapsack = read(f"value,weight (kg),{headings}\n1,20,{first}\n2,10,{cells}\n", 50)
+    with pytest.raises(ValueError, match=cause):
+        dcckp.solve(knapsack, alpha=0.01)
+    with pytest.warns(UserWarning, match=f"IGNORED.*{cause}"):
+        assert dcckp.solve(knapsack, alpha=0.01, delta=1).profit == 3
+
+
+@pytest.mark.parametrize("heading", ["Quantity", "Qty.", "Units", "Count", "Quantity (pcs)"])
+@pytest.mark.parametrize(
+    ("quantity", "count"), [("3 pcs", 3), ("2,0", 2), ("x2", 2), ("2x", 2), ("0", 0), ("10", 10)]
+)
+def test_copies_become_items(heading, quantity, count, read):
+    found = read(f"name;value;weight;sd;{heading}\na;1;2;1;1\nb;3;4;2;{quantity}\n", 5)
+    assert found.names == ("a", *"b" * count) and found.sigmas.tolist() == [1] + [2] * count
+    assert found.profits.sum() == 1 + 3 * count and not found.reading.ignored
+
+
+def test_the_answer_counts_copies(read):
+    found = dcckp.solve(dcckp.read_knapsack(FAULTS / "quantity_words.csv", 14), alpha=0.1, delta=0)
+    assert found.profit == 27 and "  2 × a\n  b\n" in str(found)
+    unnamed = dcckp.solve(read("value,weight,qty\n1,2,3\n", 5), alpha=0.1, delta=0)
+    assert "2 × the item on line 2" in str(unnamed)
+
+
+@pytest.mark.parametrize("quantity", ["two", "1.000", "1,5", "1 dozen", "1-2", "-2", ""])
+def test_unclear_quantities_are_refused(quantity, read):
+    with pytest.raises(ReadError, match="line 3: the Quantity .*write plain digits"):
+        read(f"value;weight;Quantity\n1;2;2\n3;4;{quantity}\n", 5)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "cause"),
+    [
+        ("Unit", "3", "would be ignored"),
+        ("Quantity per box", "3", "would be ignored"),
+        ("Quantity (kg)", "3", "would be ignored"),
+        ("qty,count", "2,3", "both 'qty' and 'count'"),
+        ("qty", "0", "nothing to pack"),
+        ("qty", "999999999999", "limit of 2,000,000 items"),
+    ],
+)
+def test_other_refusals_of_quantities(headings, cells, cause, read):
+    with pytest.raises(ReadError, match=cause):
+        read(f"value,weight,{headings}\n1,2,{cells}\n", 5)
+
+
+@pytest.mark.parametrize("quantity", ["1", "1 pc", "1,0", "1x", "", "one"])
+def test_a_quantity_of_one_changes_nothing(quantity, read):
+    assert read(f"value;weight;Quantity\n3;4;{quantity}\n", 5) == dcckp.Knapsack([3], [4], 5)

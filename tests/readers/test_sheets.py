@@ -1,0 +1,166 @@
+"""Workbooks and DataFrames, under the rules of a CSV."""
+
+import datetime
+import io
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import dcckp
+from dcckp import course
+from dcckp.readers import read_capacities, sheets
+from dcckp.readers.text import ReadError
+
+pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowest]
+CARGO = dcckp.read_knapsack(course.DATA / "cargo.csv", 900)
+FRAME = pd.read_csv(course.DATA / "cargo.csv", sep=";", decimal=",", skiprows=2)
+HEADER = ["name", "value", "weight"]
+
+
+def workbook(formats=None, **rows_of_sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in rows_of_sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+        for cell, number_format in (formats or {}).items():
+            sheet[cell].number_format = number_format
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def edited(raw, edit):
+    """A workbook with a function applied to the XML of its first sheet."""
+    file = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(raw)) as old,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, edit(old.read(name)) if "sheet1" in name else old.read(name))
+    return file.getvalue()
+
+
+def test_a_workbook_reads_like_its_csv(read):
+    rows = [["Cargo; all of it"], [], [None, *FRAME], *([None, *row] for row in FRAME.to_numpy())]
+    raw = workbook(Notes=[["nothing here"]], Cargo=rows)
+    found = read(raw, 900)
+    assert found == CARGO and found.reading.description.startswith("sheet 'Cargo'")
+
+
+def test_cells_are_read_as_they_are_shown(read):
+    rows = [HEADER, ['two\nlines, "quoted"', 0.1 + 0.2, "1.5"], [7, 10**15 - 1, 1e-7]]
+    expected = dcckp.Knapsack([0.3, 10**15 - 1], [1.5, 1e-7], 5, ['two lines, "quoted"', "7"])
+    assert read(workbook(a=rows), 5) == expected
+
+
+def test_a_wrong_statement_of_size_loses_no_row(read):
+    raw = workbook(a=[HEADER, ["a", 1, 2], ["b", 3, 4]])
+    assert read(edited(raw, lambda xml: re.sub(b'ref="A1:C3"', b'ref="A1:C2"', xml)), 5).n == 2
+
+
+def test_a_formula_gives_its_last_value(read):
+    raw = workbook(a=[HEADER, ["a", 1, "=2*3"]])
+    with pytest.raises(ReadError, match="row 2: the weight is missing.*formula"):
+        read(raw, 5)
+    computed = edited(raw, lambda xml: re.sub(rb"<v ?/>|<v></v>", b"<v>6</v>", xml))
+    assert read(computed, 5).weights.tolist() == [6]
+
+
+def test_several_sheets_are_instances(read):
+    raw = workbook(May=[HEADER, ["a", 1, 2]], June=[HEADER, ["b", 3, 4]])
+    assert read(raw, 5, "June").names == read(raw, 5, 1).names == ("b",)
+    with pytest.warns(UserWarning, match=r"2 instance\(s\) \(May, June\); taking the first"):
+        assert read(raw, 5).names == ("a",)
+
+
+@pytest.mark.parametrize(
+    ("row", "formats", "cause"),
+    [
+        (["Total", 1, 2], {}, "sum of the others"),
+        (["b", 1, -2], {}, "negative"),
+        (["b", True, 2], {}, "'True' is not a number"),
+        (["b", 1, datetime.date(2020, 1, 2)], {}, "is not a number"),
+        (["b", 1, 0.05], {"C3": "0%"}, "'5%' is not a number"),
+        (["b", 1, "#DIV/0!"], {}, "is not a number"),
+        (["b", 1, "1,234"], {}, "could mean"),
+        (["b", 1, 2, "a note"], {}, "beyond the last heading"),
+    ],
+)
+def test_a_refusal_names_the_sheet_and_the_row(row, formats, cause, read):
+    with pytest.raises(ReadError, match=f"sheet 'May', row 3: .*{cause}"):
+        read(workbook(formats, May=[HEADER, ["a", 1, 2], row]), 5)
+
+
+def test_the_limits_hold_for_what_is_unpacked(read, monkeypatch):
+    monkeypatch.setattr(sheets, "MAX_BYTES", 2**20)
+    padded = edited(workbook(a=[HEADER, ["a", 1, 2]]), lambda xml: xml + b" " * 2**20)
+    assert len(padded) < 10**4
+    with pytest.raises(ReadError, match="unpacked, it is larger than the limit"):
+        read(padded, 5)
+    with pytest.raises(ReadError, match="as text it is larger than the limit"):
+        read(workbook(a=[HEADER, *[{"XFD": 1}] * 99]), 5)
+    monkeypatch.setattr(sheets, "MAX_ITEMS", 10)
+    with pytest.raises(ReadError, match="too many rows"):
+        read(workbook(a=[HEADER, *[["a", 1, 2]] * 1100]), 5)
+    with pytest.raises(ReadError, match="too many rows"):
+        dcckp.read_knapsack(FRAME, 5)
+
+
+def test_what_is_no_workbook(read):
+    raw = workbook(a=[HEADER, ["a", 1, 2]])
+    for damaged in (raw[: len(raw) // 2], edited(raw, lambda xml: xml[:-40])):
+        with pytest.raises(ReadError, match="damaged workbook"):
+            read(damaged, 5)
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("items.csv", "profit,weight\n1,2\n")
+    with pytest.raises(ReadError, match="no .xlsx workbook"):
+        read(file.getvalue(), 5)
+    with pytest.raises(ReadError, match="old workbook, or has a password"):
+        read(b"\xd0\xcf\x11\xe0", 5)
+
+
+def test_capacities_in_a_workbook(read):
+    series = [["day", "capacity"], ["Mon", 100], ["Tue", 2500]]
+    assert read(workbook(a=[["a note"]], b=series), reader=read_capacities) == [100, 2500]
+    with pytest.raises(ReadError, match="any of the sheets 'a', 'b'"):
+        read(workbook(a=series, b=series), reader=read_capacities)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        FRAME,
+        FRAME.convert_dtypes(),
+        FRAME.astype(str),
+        FRAME.astype({"Weight": np.float32, "Name": "category"}),
+        FRAME.set_index("Name"),
+        FRAME.set_index("Name").rename_axis(None),
+        FRAME.set_axis(range(18, 0, -1)),
+    ],
+)
+def test_a_dataframe_reads_like_its_csv(frame):
+    before = frame.copy()
+    assert dcckp.read_knapsack(frame, 900) == CARGO and frame.equals(before)
+
+
+def test_a_dataframes_floats_keep_their_digits():
+    weights = np.random.default_rng(0).random(50) * 10.0 ** np.arange(-30, 20).clip(max=9)
+    frame = pd.DataFrame({"profit": np.float32(0.1), "weight": weights})
+    assert dcckp.read_knapsack(frame, 1) == dcckp.Knapsack([0.1] * 50, weights, 1)
+
+
+def test_a_dataframes_refusals():
+    with pytest.raises(ReadError, match="DataFrame, row 4: the weight is missing"):
+        dcckp.read_knapsack(FRAME.assign(Weight=FRAME.Weight.where(FRAME.index != 2)), 900)
+    with pytest.raises(ReadError, match="no column is called weight"):
+        dcckp.read_knapsack(FRAME.drop(columns="Weight"), 900)
+    with pytest.raises(ValueError, match="give dcckp.read_knapsack"):
+        dcckp.experiment(FRAME)
