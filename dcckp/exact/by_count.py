@@ -1,6 +1,6 @@
 """The exact front for one δ, from a table of the best profit for each count and weight."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -102,6 +102,12 @@ def _best_items(knapsack: Knapsack, items: np.ndarray, count: int, weight: int) 
     ]
 
 
+def _items_of_step(knapsack: Knapsack, steps: np.ndarray, c_star: float, profit: int) -> np.ndarray:
+    _, weight, count = steps[:, steps[0].searchsorted(profit)].tolist()
+    by_weight = np.argsort(knapsack.weights)  # so that the halves' tables are narrow
+    return np.array(_best_items(knapsack, by_weight, count, weight), np.int64)
+
+
 def staircase(whole: Knapsack, model: Model) -> Staircase:
     """`whole` has the model's profits and weights."""
     c_stars = np.zeros(0)
@@ -111,10 +117,4 @@ def staircase(whole: Knapsack, model: Model) -> Staircase:
         steps = np.append(steps, [profits, weights, np.full(len(weights), k)], axis=1)
         kept = undominated(c_stars, steps[0])
         c_stars, steps = c_stars[kept], steps[:, kept]
-
-    def items(step: int) -> np.ndarray:
-        _, weight, count = steps[:, step].tolist()
-        by_weight = np.argsort(whole.weights)  # so that the halves' tables are narrow
-        return np.array(_best_items(whole, by_weight, count, weight), np.int64)
-
-    return Staircase(c_stars, steps[0], items)
+    return Staircase(c_stars, steps[0], partial(_items_of_step, whole, steps))

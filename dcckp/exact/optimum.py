@@ -1,7 +1,7 @@
 """P*, the best profit if weights were certain, for every capacity at once."""
 
 import threading
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -85,12 +85,12 @@ def _best_items(knapsack: Knapsack, items: np.ndarray, capacity: int) -> list[in
     ]
 
 
+def _items_of_step(knapsack: Knapsack, c_star: float, profit: int) -> np.ndarray:
+    return np.array(_best_items(knapsack, np.arange(knapsack.n), int(c_star)), np.int64)
+
+
 def staircase(knapsack: Knapsack) -> Staircase:
     """The front of certain weights."""
     best = deterministic(knapsack, int(knapsack.weights.sum()))
     capacities = np.flatnonzero(np.diff(best, prepend=-1))
-
-    def items(step: int) -> np.ndarray:
-        return np.array(_best_items(knapsack, np.arange(knapsack.n), capacities[step]), np.int64)
-
-    return Staircase(capacities.astype(float), best[capacities], items)
+    return Staircase(capacities.astype(float), best[capacities], partial(_items_of_step, knapsack))

@@ -11,7 +11,7 @@ class Staircase(NamedTuple):
 
     c_stars: np.ndarray
     profits: np.ndarray
-    items: Callable[[int], np.ndarray]  # those of a step's packing, from its place
+    items: Callable[[float, int], np.ndarray]  # those of a step's packing, from its C* and profit
     # From each of the rising `cells` up to the next, no packing's profit is above both its step's
     # and the ceiling. So an exact method needs none.
     cells: np.ndarray = np.zeros(1)

@@ -1,5 +1,6 @@
 """The best safe packing for every capacity at once."""
 
+import contextlib
 from functools import cached_property
 
 import numpy as np
@@ -137,7 +138,9 @@ class Front:
         """
         if np.ndim(capacity):
             raise values.refuse("capacity", capacity, "one number")
-        return np.sort(self._steps.items(int(self._step(_capacities(capacity))))).tolist()
+        step = self._step(_capacities(capacity))
+        found = self._steps.items(float(self._steps.c_stars[step]), int(self._steps.profits[step]))
+        return np.sort(found).tolist()
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -210,11 +213,10 @@ def front(
     return front_of(knapsack, risk)
 
 
-def _refuse(reason: str | None) -> None:
-    if reason:
-        raise ValueError(
-            f"{reason}; dcckp.front gives it with a proven gap, and dcckp.solve at one capacity"
-        )
+def _refusal(reason: str) -> ValueError:
+    return ValueError(
+        f"{reason}; dcckp.front gives it with a proven gap, and dcckp.solve at one capacity"
+    )
 
 
 def true_optimum(
@@ -243,16 +245,18 @@ def true_optimum(
     """
     optimum.check_whole(question.checked(knapsack))
     # This comes first, as the margins of a large knapsack can take seconds.
-    if delta is not None and values.amount("delta", delta) > 0:
-        _refuse(by_count.why_too_large(knapsack))
+    has_one_delta = delta is not None and values.amount("delta", delta) > 0
+    if has_one_delta and (reason := by_count.why_too_large(knapsack)):
+        raise _refusal(reason)
     knapsack, risk = question.resolved(knapsack, alpha, delta, bound)
     everything = risk.spread_of(np.arange(knapsack.n))
     everything_safe = int(knapsack.weights.sum() + np.ceil(risk.margin(everything)))
-    _refuse(optimum.why_too_large(knapsack, everything_safe))
+    if reason := optimum.why_too_large(knapsack, everything_safe):
+        raise _refusal(reason)
     if risk.is_certain:
         return optimum.deterministic(knapsack, everything_safe).copy()
-    try:
-        exact = front_of(knapsack, risk, exact_only=True)
-    except sweep.GapError:
-        _refuse(f"the optimum of these {knapsack.n:,} items cannot be proven at every capacity")
-    return np.asarray(exact.profit(np.arange(everything_safe + 1)))
+    if knapsack.n <= by_count.MAX_ITEMS:
+        with contextlib.suppress(sweep.GapError):
+            exact = front_of(knapsack, risk, exact_only=True)
+            return np.asarray(exact.profit(np.arange(everything_safe + 1)))
+    raise _refusal(f"the optimum of these {knapsack.n:,} items cannot be proven at every capacity")

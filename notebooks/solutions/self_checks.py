@@ -155,6 +155,11 @@ def reach_share() -> float:
     return sum(min(1, 4 / 2**j) for j in range(7)) / 7
 
 
+def capacity_for_30_000() -> float:
+    steps = dcckp.front(dcckp.benchmark(shift=100, cv=0.3), alpha=0.001).table
+    return steps.c_star[steps.profit >= 30_000].min()
+
+
 def cargo_cost() -> float:
     cargo = dcckp.read_knapsack(course.DATA / "cargo.csv", capacity=900)
     return dcckp.solve(cargo, alpha=0.05).profit - dcckp.solve(cargo, alpha=1e-6).profit
@@ -314,4 +319,16 @@ CHECKS: dict[str, Check] = {
         cantelli_margin, MARGINS, "Repeat steps 3 and 4 of Proposition 1 with sigma² = k delta²."
     ),
     "9.3": never_infeasible,
+    "10.1": number(
+        lambda: 70 * stats.norm.isf(0.01),
+        "Add the variances, not the standard deviations. Multiply the root of their sum by z.",
+    ),
+    "10.2": function(
+        math.hypot,
+        [(3, 4), (10, 10), (0, 7)],
+        "A margin is z times the root of a variance, and it is the variances that add.",
+    ),
+    "10.3": number(
+        capacity_for_30_000, "Take the lowest c_star among the steps with enough profit.", 1e-4
+    ),
 }

@@ -6,10 +6,8 @@ Every part but `presets` runs by default. The two sides of a ratio take turns wi
 import itertools
 import os
 import signal
-import statistics
 import sys
 import tempfile
-import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -25,7 +23,8 @@ from dcckp.problem.benchmarks import KINDS
 from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from . import peers
 from .against_release import release
-from .measuring import medians, process, report, seconds
+from .exact_answers import exact, front, published, solve, solver
+from .measuring import median_ratio, medians, process, report, seconds
 
 
 def per_evaluation(algorithm, **settings):
@@ -72,46 +71,15 @@ def growth():
         )
 
 
-def exact():
-    dcckp.margin("exact", 3)
-    report(
-        "exact margins for n = 1,000 at alpha = 1e-9",
-        seconds(dcckp.margin, "exact", range(1001), 25, 1e-9),
-        "s",
-        most=5,
-    )
-    for n, most in [(100, 0.5), (300, 10), (500, None)]:
-        tracemalloc.start()
-        took = seconds(
-            dcckp.true_optimum, dcckp.benchmark(KINDS[1], n, shift=100), alpha=0.01, delta=25
-        )
-        report(f"true optimum, n = {n}, {KINDS[1]}", took, "s", most=most)
-        report("  its peak memory", tracemalloc.get_traced_memory()[1] / 1e6, "MB", most=1000)
-        tracemalloc.stop()
-
-
-def solve():
-    took, proven = [], 0
-    for kind in KINDS:
-        for k in (dcckp.benchmark(kind, 1000, category, 100) for category in range(1, 11)):
-            own = dcckp.Knapsack(
-                k.profits,
-                k.weights,
-                k.capacity,
-                deltas=np.random.default_rng(0).integers(0, 51, k.n),
+def own():
+    for kind in KINDS[:2]:
+        for name in ALGORITHMS:
+            size = {"instance": kind, "bound": "subgaussian"}
+            varied = size | {"instance": {"kind": kind, "cv": 0.3}}
+            ratio = median_ratio(
+                partial(per_evaluation, name, **varied), partial(per_evaluation, name, **size), 5
             )
-            for knapsack, delta in [(k, 0), (k, 25), (own, None)]:
-                began = time.perf_counter()
-                proven += dcckp.solve(knapsack, alpha=0.01, delta=delta).optimal
-                took.append(time.perf_counter() - began)
-    report(
-        "solve, n = 1,000 (30 instances × no, one and own delta): proven",
-        proven,
-        "",
-        least=len(took),
-    )
-    report("  median", statistics.median(took), "s")
-    report("  slowest", max(took), "s", most=10)
+            report(f"{name}, own sigmas against one delta, {kind}", ratio, "×", most=1.5)
 
 
 def reading():
@@ -225,7 +193,7 @@ def latency():
 
 
 def chapters():
-    for path in sorted(NOTEBOOKS.glob("0*.ipynb")):
+    for path in sorted(NOTEBOOKS.glob("[0-9]*.ipynb")):
         cold(path.name, 60, "-m", "papermill", path, "out.ipynb")
 
 
@@ -254,9 +222,13 @@ PARTS = {
     for part in (
         speed,
         growth,
+        own,
         release,
         exact,
+        front,
         solve,
+        published,
+        solver,
         reading,
         cores,
         scale,

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,7 @@ from functools import partial
 from dcckp.problem.benchmarks import KINDS
 
 from ..support import RELEASE, ROOT, python, unpack_release
-from .measuring import report, seconds
+from .measuring import median_ratio, report, seconds
 
 LEAST_SPEED = {"ea": 0.9, "posdc": 0.9, "tracker": 0.9, "nsga2": 0.8, "nsga2-fair": 0.8}
 
@@ -21,39 +20,37 @@ import ast, sys, time, dcckp
 for line in sys.stdin:
     began = time.perf_counter()
     dcckp.experiment(workers=1, **ast.literal_eval(line))
-    print(time.perf_counter() - began, flush=True)
+    print("seconds", time.perf_counter() - began, flush=True)
 """
 
 
 @contextlib.contextmanager
-def timer(project):
-    """A function that times an experiment on the package in a project's folder."""
+def timer(project, program=TIMER):
+    """A function that has a program time something, on the package in a project's folder."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([sys.executable, "-c", TIMER], cwd=project, text=True, **pipes) as child:
+    with subprocess.Popen(
+        [sys.executable, "-c", program], cwd=project, text=True, **pipes
+    ) as child:
 
         def time_of(settings):
             print(settings, file=child.stdin, flush=True)
-            return float(child.stdout.readline())
+            answers = (line for line in child.stdout if line.startswith("seconds"))
+            return float(next(answers).split()[1])
 
         yield time_of
 
 
+def as_installed(bytecode):
+    """Environment variables under which Python keeps its bytecode, in this folder."""
+    return os.environ | {"PYTHONPYCACHEPREFIX": bytecode, "PYTHONDONTWRITEBYTECODE": ""}
+
+
 def first_run(project, algorithm, bytecode):
-    """Seconds with no kernel compiled. Python's own bytecode is cached, as an installed one is."""
+    """Seconds with no kernel compiled."""
     program = f"import dcckp; dcckp.experiment(algorithm={algorithm!r}, runs=1, iterations=1000)"
     with tempfile.TemporaryDirectory() as cache:
-        variables = os.environ | {
-            "NUMBA_CACHE_DIR": cache,
-            "PYTHONPYCACHEPREFIX": bytecode,
-            "PYTHONDONTWRITEBYTECODE": "",
-        }
+        variables = as_installed(bytecode) | {"NUMBA_CACHE_DIR": cache}
         return seconds(python, "-c", program, cwd=project, env=variables, check=True)
-
-
-def median_ratio(top, bottom, rounds):
-    """After one round to warm up."""
-    ratios = [top() / bottom() for _ in range(rounds + 1)]
-    return statistics.median(ratios[1:])
 
 
 def compare_speed(old):
@@ -75,10 +72,15 @@ def compare_first_runs(old):
             report(f"{name}, on an empty cache: time against {RELEASE}", took, "×", most=1)
 
 
-def release():
+def compare(*comparisons):
+    """Give each function a folder with the first release."""
     with tempfile.TemporaryDirectory() as old:
         if unpack_release(old):
-            compare_speed(old)
-            compare_first_runs(old)
+            for comparison in comparisons:
+                comparison(old)
         else:
             print(f"The comparison with {RELEASE} needs git, and a clone with that commit.")
+
+
+def release():
+    compare(compare_speed, compare_first_runs)

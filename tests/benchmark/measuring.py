@@ -33,6 +33,12 @@ def medians(measures, rounds=7):
     return dict(zip(measures, map(statistics.median, zip(*rows[1:]))))
 
 
+def median_ratio(top, bottom, rounds):
+    """After one round to warm up."""
+    ratios = [top() / bottom() for _ in range(rounds + 1)]
+    return statistics.median(ratios[1:])
+
+
 def process(*arguments, **options):
     """Seconds, and the peak of the memory summed over the process and its children, in MB."""
     began, peak = time.perf_counter(), 0

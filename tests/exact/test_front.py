@@ -1,3 +1,4 @@
+import pickle
 from unittest import mock
 
 import numpy as np
@@ -6,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dcckp
-from dcckp.exact import by_count, sweep
+from dcckp.exact import by_count, in_window, sweep
 from dcckp.problem.benchmarks import KINDS
 from dcckp.problem.formulas import BOUNDS
 
@@ -88,7 +89,10 @@ def test_the_gap_holds_when_the_work_runs_out(work):
         rng = np.random.default_rng(seed)
         weights = rng.integers(1, 1000, 14)
         items = np.transpose([weights + 100, weights, weights * rng.random(14)])
-        with mock.patch.multiple(sweep, WINDOW_WORK=work, EXTRA_ITEMS=1):
+        with (
+            mock.patch.object(sweep, "WINDOW_WORK", work),
+            mock.patch.object(in_window, "EXTRA_ITEMS", 1),
+        ):
             case = own_case(items, ("sigmas", ["exact", "chebyshev"][seed % 2]), 0.01)
             inexact += not check_against_brute_force(*case, exact=False).exact
     assert inexact
@@ -164,6 +168,12 @@ def test_a_margin_that_is_whole_fits_exactly_everywhere():
     assert dcckp.solve(knapsack, **risk).profit == 2
     run = dcckp.history(instance=knapsack, algorithm="ea", capacities=[23], iterations=9, **risk)
     assert run.offline_error == 0 and run.log.c_star.iloc[-1] == 23
+
+
+@pytest.mark.parametrize(("cv", "delta"), [(0.2, None), (None, 25), (None, 0)])
+def test_a_front_can_be_pickled(cv, delta):
+    front = dcckp.front(dcckp.benchmark(n=20, cv=cv), alpha=0.01, delta=delta)
+    assert pickle.loads(pickle.dumps(front)).items(3000) == front.items(3000) != []
 
 
 def test_shapes_and_refusals():

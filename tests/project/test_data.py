@@ -5,7 +5,7 @@ from dcckp import course
 
 
 @pytest.mark.lowest
-@pytest.mark.parametrize("name", ["paper", "tracker", "fair", "growth"])
+@pytest.mark.parametrize("name", ["paper", "tracker", "fair", "growth", "own_claims", "own_growth"])
 def test_stored_data_is_what_the_code_computes(name):
     """If this fails after a change to an algorithm, raise its version and remake the data."""
     runs = course.data(f"{name}_runs").query("n <= 300")
@@ -14,4 +14,7 @@ def test_stored_data_is_what_the_code_computes(name):
             key: getattr(row, key)
             for key in ("instance", "n", "algorithm", "bound", "r", "tau", "delta", "alpha", "run")
         }
+        if row.delta == "own":
+            kind, cv = row.instance.split(" cv=")
+            setting["instance"] = {"kind": kind, "cv": cv}
         assert dcckp.history(**setting).offline_error == pytest.approx(row.offline_error, rel=1e-9)

@@ -13,16 +13,16 @@ from dcckp import course, reproduce
 
 from ..support import NOTEBOOKS, ROOT, printed, python
 
-CHAPTERS = sorted(path.name for path in NOTEBOOKS.glob("0*.ipynb"))
+CHAPTERS = sorted(path.name for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 RUNNER = NOTEBOOKS / "run_algorithm.ipynb"
 
 
 def verdicts(path):
-    return dict(re.findall(r"Exercise (\d\.\d): (correct|not answered|not right)", printed(path)))
+    return dict(re.findall(r"Exercise (\d+\.\d): (correct|not answered|not right)", printed(path)))
 
 
 def exercises(chapter):
-    return [name for name in course._checks() if name[0] == chapter[1]]
+    return [name for name in course._checks() if int(float(name)) == int(chapter[:2])]
 
 
 @pytest.mark.slow
