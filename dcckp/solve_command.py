@@ -80,12 +80,15 @@ def _file(args: argparse.Namespace) -> str:
 
 def _capacities(given: list[list[str]]) -> list[float]:
     """They may be separated by spaces or by commas, but a comma may also be part of a number."""
+    if len(given) > 1:
+        messages.warn("only the last --capacity counts: for a plan, put several after one")
     capacities = []
-    for text in (text for group in given for text in group):
+    for text in given[-1] if given else ():
         if re.search(r",0\d", text):
             raise values.refuse("capacity", text, "written without a comma, as in 1000 or 1.05")
         parts = [part.strip() for part in text.rstrip(",").split(",")]
-        if re.fullmatch(r"\d{1,2}(,\d{3})+|\d{3,},\d{1,2}", text):
+        may_be_decimal = re.fullmatch(r"\d+,\d+", text) and int(parts[0]) > int(parts[1])
+        if may_be_decimal or re.fullmatch(r"\d{1,2}(,\d{3})+", text):
             messages.warn(
                 f"--capacity {text} is read as the capacities {' and '.join(parts)}. "
                 "Write one number without a comma, as in 1200 or 900.5"

@@ -130,7 +130,6 @@ def test_copies_are_counted_in_the_answer(depot):
     [
         "FILE --capacity 100 200",
         "FILE --capacity 100,200",
-        "--capacity 100 FILE --capacity 200",
         "--capacity 100 200 FILE",
     ],
 )
@@ -143,10 +142,15 @@ def test_several_capacities_make_a_plan(words, depot):
     assert json.loads(depot(*words.split(), "--json")[1]) == singly
 
 
+def test_the_last_of_two_capacity_flags_wins(depot):
+    _, out, err = depot("--capacity", "100", "FILE", "--capacity", "200", "--json")
+    assert json.loads(out)["capacity"] == 200 and "only the last" in err
+
+
 def test_a_comma_that_may_be_part_of_a_number(depot):
     status, _, err = depot("FILE", "--capacity", "1,000")
     assert status == 1 and "without a comma" in err
-    for text in ("1,200", "900,5"):
+    for text in ("1,200", "900,5", "10,5"):
         assert "is read as the capacities" in depot("FILE", "--capacity", text)[2]
 
 

@@ -82,7 +82,8 @@ def chosen(
         name, count = _name_and_count(subject, text, known)
         left = [item for item in known[name] if item not in items and item not in taken]
         if count is None:
-            count = max(len(left), 1) if name_means_all else 1
+            is_all_taken = all(item in taken for item in known[name])
+            count = len(left) if name_means_all and not is_all_taken else 1
         if count > len(left):
             reason = ", as it is included too" if set(known[name]) & set(taken) else ""
             raise ValueError(

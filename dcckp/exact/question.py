@@ -33,7 +33,12 @@ def _overruled_sigmas(knapsack: Knapsack) -> str:
 def _warn_of_overruled_sigmas(knapsack: Knapsack) -> None:
     if sentence := _overruled_sigmas(knapsack):
         fault = knapsack.reading.sigma_fault if knapsack.reading else ""
-        advice = f"It could not be used: {fault}" if fault else "Leave delta out to use it."
+        if fault:
+            advice = f"It could not be used: {fault}"
+        elif knapsack.deltas is None:
+            advice = "Leave delta out to use it."
+        else:
+            advice = "Delete the column of deltas to use it."
         messages.warn(f"{sentence}. {advice}")
 
 

@@ -46,6 +46,14 @@ def _instances(source: Source, columns: list[str]) -> list[Parsed]:
     return [layouts.bare(source, columns)]
 
 
+def _lacks_a_column(source: Source) -> ReadError | None:
+    for present, absent in (("weight", "profit (or value)"), ("profit", "weight")):
+        if header := table.find_header(source, spreadsheet.ITEM_COLUMNS, {present}):
+            cause = f"no column is called {absent}: rename one of {header.cells!r:.200}"
+            return source.error(header.line, cause)
+    return None
+
+
 def _why_unknown(source: Source, head: list[Line]) -> ReadError | None:
     """What keeps a file from being read. None leaves it to the reader of bare numbers to say."""
     first_line, first_text = head[0]
@@ -57,10 +65,8 @@ def _why_unknown(source: Source, head: list[Line]) -> ReadError | None:
             else:
                 cause = "the columns are separated by spaces: use commas, semicolons or tabs"
             return source.error(line, cause)
-    for present, absent in (("weight", "profit (or value)"), ("profit", "weight")):
-        if header := table.find_header(source, spreadsheet.ITEM_COLUMNS, {present}):
-            cause = f"no column is called {absent}: rename one of {header.cells!r:.200}"
-            return source.error(header.line, cause)
+    if refusal := _lacks_a_column(source):
+        return refusal
     if layouts.begins_bare(head):
         return None
     if re.fullmatch(r"[\d\s.]+", first_text):
@@ -101,6 +107,22 @@ def _chosen(file: str, names: list[str], instance: str | int | None) -> int:
         return int(instance)
     cause = f"instance must be a unique name or a place from 0, got {instance!r}"
     raise ReadError(f"{file}: holds {_listing(names)}: {cause}")
+
+
+def _sheet(path: Readable, sources: list[Source], instance: str | int | None) -> Source | None:
+    """The sheet that was asked for, or the first with a table of items; None if there is none."""
+    sources = [source for source in sources if source.sheet]
+    for source in sources:
+        if source.sheet == instance:
+            return source
+    tables = [source for source in sources if _header(source)]
+    if not tables:
+        return None
+    chosen = tables[_chosen(str(path), [source.sheet for source in tables], instance)]
+    for source in sources:
+        if instance is None and source not in tables and (fault := _lacks_a_column(source)):
+            messages.warn(f"taking the sheet {chosen.sheet!r}, and passing over {fault}")
+    return chosen
 
 
 def _reading(parsed: Parsed, description: str, uses_sigmas: bool) -> Reading:
@@ -162,13 +184,10 @@ def read_knapsack(
     """
     fields = order.as_columns(columns)
     sources = _sources(path)
-    if tables := [one for one in sources if one.sheet and _header(one)]:
-        source = tables[_chosen(str(path), [one.sheet for one in tables], instance)]
-        [parsed] = _instances(source, fields)
-    else:
-        source = next((one for one in sources if one.text.strip()), sources[0])
-        found = _instances(source, fields)
-        parsed = found[_chosen(source.name, [one.name for one in found], instance)]
+    sheet = _sheet(path, sources, instance)
+    source = sheet or next((one for one in sources if one.text.strip()), sources[0])
+    found = _instances(source, fields)
+    parsed = found[_chosen(source.name, [one.name for one in found], None if sheet else instance)]
     if capacity is None:
         capacity = parsed.capacity
     if capacity is None:

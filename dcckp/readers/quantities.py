@@ -20,6 +20,11 @@ _MEASURE = re.compile(rf"(?![\d.,]+{_PIECES}$)[\d.,]+\s*[^\W\d]{{1,3}}", re.IGNO
 _COUNTED = re.compile(
     r"[-+x×]?\s*\.?\d|(two|three|four|five|six|seven|eight|nine|ten)\b", re.IGNORECASE
 )
+_TOTAL = re.compile(r"\b(total|sum|all|gesamt)\b", re.IGNORECASE)
+_PER_COPY = re.compile(
+    r"\b(unit|piece|item)[ _](weight|value|profit)|(weight|value|profit)[ _(/]+(per|each|unit)",
+    re.IGNORECASE,
+)
 
 
 def may_be_quantity(heading: str) -> bool:
@@ -57,6 +62,17 @@ def _counts(source: Source, heading: str, lines: list[int], cells: list[str]) ->
     if not total:
         raise source.error(lines[0], f"every {heading} is 0, so there is nothing to pack")
     return counts
+
+
+def check_per_copy(source: Source, header: Header, used: list[int]) -> None:
+    """Refuse a table whose headings suggest that the used columns are totals over the copies."""
+    for place, heading in enumerate(header.cells):
+        if (_TOTAL if place in used else _PER_COPY).search(heading):
+            raise source.error(
+                header.line,
+                f"with quantities, profit and weight are those of one copy, but {heading!r} "
+                "suggests totals: give those two headings to the columns for one copy",
+            )
 
 
 def read(

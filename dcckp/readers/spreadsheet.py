@@ -1,5 +1,7 @@
 """A table of items, or a column of capacities; and what would make either wrong."""
 
+import contextlib
+import dataclasses
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -77,7 +79,8 @@ def _cells(
 def _with_numbers(
     source: Source, header: Header, lines: list[int], columns: table.Columns
 ) -> Parsed:
-    numbers = table.numbers(source, lines, columns, trust_points=header.delimiter == ",")
+    trust_points = header.delimiter == "," and not source.sheet
+    numbers = table.numbers(source, lines, columns, trust_points)
     return Parsed(
         profits=numbers["profit"],
         weights=numbers["weight"],
@@ -96,6 +99,9 @@ def _with_deviations(
 ) -> Parsed:
     """The same with the sigmas, from the headings and cells of the columns that may have them."""
     heading, cells = candidates[0]
+    plain = None
+    with contextlib.suppress(ReadError):  # the sigmas may yet settle the decimal mark
+        plain = _with_numbers(source, header, lines, columns)
     try:
         if len(candidates) > 1:
             cause = f"both {heading!r} and {candidates[1][0]!r} give the deviation: keep one"
@@ -104,9 +110,12 @@ def _with_deviations(
         parsed = _with_numbers(
             source, header, lines, columns | {str(deviations.kind(heading)): cells}
         )
+        if plain and plain != dataclasses.replace(parsed, sigmas=None):
+            cause = f"{heading!r} has another decimal mark than the other columns: use one"
+            raise source.error(header.line, cause)
         parsed.sigmas = deviations.as_sigmas(heading, parsed.sigmas or [])
     except ReadError as fault:
-        parsed = _with_numbers(source, header, lines, columns)
+        parsed = plain or _with_numbers(source, header, lines, columns)
         parsed.sigma_fault = str(fault)
     parsed.sigma_column = heading
     return parsed
@@ -145,6 +154,7 @@ def items(source: Source, header: Header, order_given: list[str]) -> Parsed:
 
     size = f"{len(lines):,} items"
     if copies := quantities.read(source, header, lines, {i: cells[i] for i in counting}):
+        quantities.check_per_copy(source, header, [places["profit"], places["weight"]])
         places["quantity"], counts = copies
         _multiply(source, parsed, lines, counts)
         size = f"{len(lines):,} rows, which are {sum(counts):,} items (numbers are for one copy)"

@@ -118,11 +118,11 @@ def _decimal_mark(source: Source, lines: list[int], columns: Columns, trust_poin
     doubts: dict[str, Line] = {}  # and the first in which it may as well separate thousands
     for name, cells in columns.items():
         for line, cell in zip(lines, cells):
-            if cell.isdecimal():
+            if cell.isdecimal() or cell in source.decimals:
                 continue
             fitting = [point for point, style in _STYLES.items() if style.fullmatch(cell)]
             if not fitting:
-                raise source.error(line, f"the {name} {cell[:40]!r} is not a number")
+                raise source.not_a_number(line, name, cell)
             if len(fitting) == 1:
                 proofs.setdefault(fitting[0], Line(line, cell))
             elif mark := re.search("[.,]", cell):
@@ -155,7 +155,11 @@ def numbers(
         plain = str.maketrans(",", ".", ". '’")
     else:
         plain = str.maketrans("", "", ", '’")
+
+    def number(line: int, name: str, cell: str) -> float:
+        return source.number(line, name, cell if cell in source.decimals else cell.translate(plain))
+
     return {
-        name: [source.number(line, name, cell.translate(plain)) for line, cell in zip(lines, cells)]
+        name: [number(line, name, cell) for line, cell in zip(lines, cells)]
         for name, cells in columns.items()
     }

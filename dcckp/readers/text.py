@@ -72,16 +72,20 @@ def decoded(name: str, raw: bytes) -> str:
     raise ReadError(f"{name}, line {line}: is not valid UTF-8, UTF-16 or Windows-1252 text")
 
 
+class Cells(NamedTuple):
+    """What is known of a text that was made from a workbook or a DataFrame."""
+
+    sheet: str  # its name, in a workbook
+    decimals: set[str]  # the texts of the cells that held a number with a decimal point
+
+
 class Source:
-    """A file's text, which knows how to blame one of its lines.
+    """A file's text, which knows how to blame one of its lines."""
 
-    One that `has_cells` was no text to begin with, but a `sheet` of a workbook or a DataFrame.
-    """
-
-    def __init__(self, name: str, text: str, sheet: str = "", has_cells: bool = False) -> None:
+    def __init__(self, name: str, text: str, cells: Cells | None = None) -> None:
         self.name = name
-        self.sheet = sheet
-        self.has_cells = has_cells
+        self.has_cells = cells is not None
+        self.sheet, self.decimals = cells or ("", set())
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         self.text = text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark; DOS's end of file
         if "\0" in self.text:
@@ -108,17 +112,20 @@ class Source:
         where = self.name if line is None else f"{self.name}, {self.place(line)}"
         return ReadError(f"{where}: {cause}")
 
+    def not_a_number(self, line: int, what: str, text: str) -> ReadError:
+        cause = f"the {what} {text[:40]!r} is not a number"
+        if self.sheet and text.startswith("="):
+            cause += ", but a formula that was never computed: open the workbook and save it"
+        return self.error(line, cause)
+
     def number(self, line: int, what: str, text: str) -> float:
         """A plain number, held exactly: as the float that prints as the same decimal."""
         if len(text) < 16 and text.isascii() and text.replace(".", "", 1).isdecimal():
             return float(text)
         if not text:
-            hint = (
-                " (if it is a formula, open and save the file to compute it)" if self.sheet else ""
-            )
-            raise self.error(line, f"the {what} is missing{hint}")
+            raise self.error(line, f"the {what} is missing")
         if not PLAIN.fullmatch(text):
-            raise self.error(line, f"the {what} {text[:40]!r} is not a number")
+            raise self.not_a_number(line, what, text)
         exact = Decimal(text)
         subject = f"the {what} {text[:40]}"
         if exact < 0:

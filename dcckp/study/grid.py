@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .. import values
+from .. import messages, values
 from ..exact import optimum, question
 from ..problem.bound import Bound
 from ..problem.capacities import count_periods
-from ..problem.formulas import BOUNDS, tightest
+from ..problem.formulas import BOUNDS, applies_to, tightest
 from ..problem.knapsack import Knapsack
 from ..problem.risk import Risk
 from . import cautions, contenders
@@ -84,14 +84,34 @@ def _check_deltas(instance: Instance, delta: float | None) -> None:
         raise values.refuse(f"the delta of item {item} in {label}", knapsack.deltas[item], allowed)
 
 
-def _with_deltas(instance: Instance, axes: Axes) -> list[tuple[Instance, Axes]]:
-    """An instance with the deltas that apply to it, by default its own or else the usual one.
+def _default_delta(instance: Instance, bounds: list[Bound | None]) -> float | str:
+    """The items' own uncertainty, if they have one.
+
+    A file's column of sigmas is only an offer, so a study that names another bound still runs.
+    """
+    label, knapsack = instance
+    if knapsack.reading and knapsack.reading.given_delta:
+        column = knapsack.reading.sigma_column
+        for bound in filter(None, bounds):
+            if not applies_to("sigmas", bound):
+                messages.warn(
+                    f"bound {bound.name!r} does not apply to the sigmas in {label}, so delta is "
+                    f"{USUAL_DELTA:g}: leave bound out to use them"
+                )
+                return USUAL_DELTA
+        messages.say(f"{label}: each item has its own sigma, from {column!r}, as no delta is given")
+    return OWN if knapsack.own_uncertainty else USUAL_DELTA
+
+
+def _with_deltas(
+    instance: Instance, bounds: list[Bound | None], axes: Axes
+) -> list[tuple[Instance, Axes]]:
+    """An instance with the deltas that apply to it.
 
     A δ overrules a file's sigmas, which makes another knapsack: so there may be two.
     """
     label, knapsack = instance
-    own = knapsack.own_uncertainty
-    default = OWN if own else USUAL_DELTA
+    default = _default_delta(instance, bounds) if None in axes["delta"] else USUAL_DELTA
     deltas = list(dict.fromkeys(default if delta is None else delta for delta in axes["delta"]))
     shared = [float(delta) for delta in deltas if delta != OWN]
     found = []
@@ -100,7 +120,7 @@ def _with_deltas(instance: Instance, axes: Axes) -> list[tuple[Instance, Axes]]:
         _check_deltas(plain, max(shared))
         found.append((plain, axes | {"delta": shared}))
     if OWN in deltas:
-        if not own:
+        if not knapsack.own_uncertainty:
             raise values.refuse("delta", OWN, f"a number, as {label} has no deltas or sigmas")
         _check_deltas(instance, None)
         found.append((instance, axes | {"delta": [OWN]}))
@@ -175,7 +195,7 @@ def grid(given: Mapping[str, object], runs: range) -> list[list[Setting]]:
 
     groups = []
     for named in instances(axes["instance"], sizes, first_capacity):
-        for instance, its_axes in _with_deltas(named, axes):
+        for instance, its_axes in _with_deltas(named, bounds, axes):
             settings = _settings(instance, algorithms, bounds, its_axes, series)
             highest = _highest_capacity(settings, runs)
             groups.append([dataclasses.replace(one, highest_capacity=highest) for one in settings])

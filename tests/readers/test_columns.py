@@ -47,6 +47,18 @@ def test_a_delta_overrules_the_sigmas_in_a_study_too(tmp_path):
     assert runs.bound.tolist() == ["chernoff"] * 3 + ["exact"] * 3
 
 
+def test_a_study_that_names_a_bound_for_one_delta_still_runs():
+    knapsack = dcckp.read_knapsack(FAULTS / "std_dev.csv", 900)
+    with pytest.warns(UserWarning) as warned:
+        runs = dcckp.experiment(knapsack, bound="chernoff", **SHORT)
+    assert "does not apply to the sigmas" in str(warned[0].message) and set(runs.delta) == {25}
+
+
+def test_sigmas_do_not_change_how_the_weights_are_read(read):
+    found = read('value,weight,sd\n10,1.125,"0,5"\n', 5)
+    assert found.weights.tolist() == [1.125] and "decimal mark" in found.reading.sigma_fault
+
+
 def test_a_column_of_deltas_wins(read):
     knapsack = read("value,weight,sd,delta\n1,20,9,2\n", 50)
     assert knapsack == dcckp.Knapsack([1], [20], 50, deltas=[2])
@@ -104,6 +116,7 @@ def test_unclear_quantities_are_refused(quantity, read):
         ("Quantity per box", "3", "would be ignored"),
         ("Quantity (kg)", "3", "would be ignored"),
         ("qty,count", "2,3", "both 'qty' and 'count'"),
+        ("qty,unit weight", "2,1", "'unit weight' suggests totals"),
         ("qty", "0", "nothing to pack"),
         ("qty", "999999999999", "limit of 2,000,000 items"),
     ],

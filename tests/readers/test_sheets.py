@@ -55,7 +55,7 @@ def test_a_workbook_reads_like_its_csv(read):
 
 
 def test_cells_are_read_as_they_are_shown(read):
-    rows = [HEADER, ['two\nlines, "quoted"', 0.1 + 0.2, "1.5"], [7, 10**15 - 1, 1e-7]]
+    rows = [HEADER, ['two\nlines, "quoted"', 0.1 + 0.2, "1,5"], [7, 10**15 - 1, 1e-7]]
     expected = dcckp.Knapsack([0.3, 10**15 - 1], [1.5, 1e-7], 5, ['two lines, "quoted"', "7"])
     assert read(workbook(a=rows), 5) == expected
 
@@ -67,10 +67,34 @@ def test_a_wrong_statement_of_size_loses_no_row(read):
 
 def test_a_formula_gives_its_last_value(read):
     raw = workbook(a=[HEADER, ["a", 1, "=2*3"]])
-    with pytest.raises(ReadError, match="row 2: the weight is missing.*formula"):
+
+    def with_value(value):
+        return edited(raw, lambda xml: re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % value, xml))
+
+    assert read(with_value(6), 5).weights.tolist() == [6]
+    for uncomputed in (raw, with_value(0)):
+        with pytest.raises(ReadError, match="row 2: the weight .*never computed"):
+            read(uncomputed, 5)
+    with pytest.raises(ReadError, match="row 2: the qty '=2"):
+        read(workbook(a=[[*HEADER, "qty"], ["a", 1, 2, "=2+1"]]), 5)
+
+
+def test_a_number_cell_has_no_say_in_the_decimal_mark(read):
+    rows = [HEADER, ["a", 1, 1.125], ["b", 2, "4,5"]]
+    assert read(workbook(a=rows), 5).weights.tolist() == [1.125, 4.5]
+    frame = pd.DataFrame(rows[1:], columns=HEADER)
+    assert dcckp.read_knapsack(frame, 5).weights.tolist() == [1.125, 4.5]
+    for text in ("1,234", "1.234"):
+        with pytest.raises(ReadError, match="could mean"):
+            read(workbook(a=[HEADER, ["a", 1, 2.5], ["b", 2, text]]), 5)
+
+
+def test_a_sheet_that_is_nearly_a_table_is_not_passed_over_in_silence(read):
+    raw = workbook(Now=[["value", "kg"], [1, 2]], Then=[HEADER, ["b", 3, 4]])
+    with pytest.warns(UserWarning, match="taking the sheet 'Then'.*'Now'.*no column is called w"):
         read(raw, 5)
-    computed = edited(raw, lambda xml: re.sub(rb"<v ?/>|<v></v>", b"<v>6</v>", xml))
-    assert read(computed, 5).weights.tolist() == [6]
+    with pytest.raises(ReadError, match="'Now', row 1: no column is called weight"):
+        read(raw, 5, "Now")
 
 
 def test_several_sheets_are_instances(read):
@@ -143,6 +167,7 @@ def test_capacities_in_a_workbook(read):
         FRAME.astype({"Weight": np.float32, "Name": "category"}),
         FRAME.set_index("Name"),
         FRAME.set_index("Name").rename_axis(None),
+        FRAME.set_index("Name").rename_axis("sku"),
         FRAME.set_axis(range(18, 0, -1)),
     ],
 )
