@@ -12,7 +12,8 @@ from . import expanding_core, highs
 from .model import Model, whole_bound
 from .relaxation import Relaxation, chord, relax
 
-# How far the margin may bend, in mean weights, before a part is settled; and before it is given up.
+# How far the margin may bend on a part, as a share of the room that the mean item takes: before the
+# part is first tried, and before it is given up.
 BENDS = 1e-2, 1e-4
 MAX_UNSETTLED = 3  # then dynamic programming does not suit this knapsack: leave time for HiGHS
 
@@ -35,7 +36,8 @@ def optimise(model: Model) -> None:
     """Improve `model.best` until it is optimal or time is up, and lower `model.ceiling`."""
     if model.profit == model.ceiling:  # as when there is no item to choose
         return
-    coarse, fine = (max(0.25, share * float(model.weights.mean())) for share in BENDS)
+    mean_size = float(model.weights.mean() + model.margin(model.total_spread) / len(model.w))
+    coarse, fine = (max(0.25, share * mean_size) for share in BENDS)
     queue: list[tuple[float, int, Relaxation]] = []  # the highest bound first, and then the oldest
     arrivals = itertools.count()
 

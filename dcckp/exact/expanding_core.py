@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..problem.bound import ROUNDING
 from .model import Model
 from .relaxation import Relaxation
 from .toggling import Outlook, Programme
@@ -12,18 +13,17 @@ PLAIN_PYTHON = 20  # how much more a state counts if its numbers pass 64 bits
 
 
 def _offer_best(model: Model, programme: Programme) -> None:
-    p, w, v = programme.states
-    drift = 0 if model.counts_items else 1e-13 * model.total_spread  # in sums of floats
+    p, w, _ = programme.states
     better = np.flatnonzero(p > model.profit)
-    spreads = np.maximum(v[better] - drift, 0).astype(model.v.dtype)
-    better = better[model.capacity - w[better] >= model.margin(spreads)]
+    margins = model.margin(programme.spreads(better)) * (1 - ROUNDING)
+    better = better[model.capacity - w[better] >= margins]
     for state in better[np.argsort(-p[better])]:
         if model.offer(programme.packing(state)):  # which has the last word
             break
 
 
 def settle(model: Model, part: Relaxation) -> bool:
-    """Offer the best packing of a relaxation's range. False if memory or time ran out first."""
+    """Offer the optimum, if it is in a relaxation's range. False if memory or time ran out."""
     greedy = part.greedy()
     model.offer(greedy)
     programme = Programme(model, greedy, model.slopes(part.low, part.high))
@@ -32,8 +32,8 @@ def settle(model: Model, part: Relaxation) -> bool:
     # The bound on all packings that toggle an item. Where that is too low, the item is fixed.
     bounds = part.bound - part.reduced_costs(model)
     free = part.order[bounds[part.order] >= model.needed]
-    from_the_break = np.abs(np.arange(len(free)) - greedy[free].sum() + 0.25)
-    items = free[np.argsort(from_the_break)]  # one outside, one inside, and so on
+    places = np.arange(len(free)) - greedy[free].sum()  # from the break; negative ones are packed
+    items = free[np.argsort(np.abs(places), kind="stable")]
 
     for item, gain, loss in zip(items.tolist(), *part.rates_after(items)):
         if not len(programme) or part.bound < model.needed:

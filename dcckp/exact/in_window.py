@@ -55,7 +55,8 @@ class Solved:
 
     def _harvest(self, programme: Programme) -> None:
         """Improve the staircase with a programme's states."""
-        c_stars = programme.c_stars()
+        spreads = programme.spreads(np.arange(len(programme)))
+        c_stars = self._model.c_star(programme.states.w, spreads)
         states = np.flatnonzero(c_stars <= self._last)
         origins = np.stack([np.full(len(states), len(self._programmes)), states])
         self._programmes.append(programme)
@@ -83,13 +84,20 @@ class Solved:
         return programme
 
     def _line(self, part: Relaxation, capacities: np.ndarray | float) -> np.ndarray:
-        """What no safe packing of the part's range exceeds, even with its reduced costs added."""
+        """A safe packing of the part's range has a profit ≤ line(C) − Σ reduced costs.
+
+        The sum is over the items in which it differs from the greedy packing.
+        """
         greedy = part.greedy()
         slack = part.room - part.sizes[greedy].sum() + np.subtract(capacities, self._middle)
         return self._model.profits[greedy].sum() + part.price * slack
 
     def _headroom(self, part: Relaxation) -> float:
-        """The most that the reduced costs of a better packing than the staircase's can sum to."""
+        """The most that the reduced costs of a better packing than the staircase's can sum to.
+
+        A step holds up to the next one's C*, where the line is highest above it; and a better
+        packing has at least 1 more profit.
+        """
         line = self._line(part, np.append(self.c_stars[1:], self._last))
         return float((line - self.profits - 1).max() + 10 * ROUNDING * abs(line[-1]) + 1e-9)
 
@@ -110,9 +118,9 @@ class Solved:
                 low, high = math.ceil(low), math.floor(high)
             if low > high:
                 return None
-            is_settled = high - low >= 0.8 * (part.high - part.low)
+            is_little_gain = high - low >= 0.8 * (part.high - part.low)
             part = chord_at(model, low, high, self._middle)
-            if is_settled:
+            if is_little_gain:
                 return part
         return None
 
@@ -126,6 +134,7 @@ class Solved:
         items = items[np.argsort(per_size, kind="stable")]
         needed = float(self._line(part, self._middle)) - headroom
         leeway = self._last - self._middle
+        # With the chord's slope between the limits, a state's rival has the better outlook too.
         flat, steep = model.slopes(part.low, part.high)
         programme = Programme(
             model, part.greedy(), Slopes(min(flat, part.slope), max(steep, part.slope))

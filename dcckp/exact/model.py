@@ -45,10 +45,10 @@ def bound_for(profit: float) -> float:
 
 
 class Slopes(NamedTuple):
-    """From any spread of a range, the margin falls at least so fast, and rises at most so fast."""
+    """Limits on how the margin changes with the spread, starting from anywhere in some range."""
 
-    flat: float
-    steep: float
+    flat: float  # a unit less of spread saves at least this much margin
+    steep: float  # a unit more costs at most this much
 
 
 class Model:
@@ -118,7 +118,7 @@ class Model:
         return weight + self._margin(spread)
 
     def slopes(self, low: float, high: float) -> Slopes:
-        """Limits on the margin's slope, between a spread in [low, high] and any other."""
+        """Those of the range [low, high], widened a little for rounding."""
         if low == high == self.total_spread == 0:
             return Slopes(0.0, 0.0)
         if self.counts_items:
@@ -129,7 +129,7 @@ class Model:
         else:
             ends = self.forced_spread + np.array([high, low])
             ends = ends.clip(min=self.least_spread / 4)  # as steep as the chord from 0 to the least
-            flat, steep = self.margin(ends - self.forced_spread) / ends / 2
+            flat, steep = self.margin(ends - self.forced_spread) / ends / 2  # the root's derivative
         return Slopes(float(flat) * (1 - 1e-9), float(steep) * (1 + 1e-9) + 1e-100)
 
     def spread(self, packing: np.ndarray) -> float:

@@ -6,6 +6,11 @@ every state so far. It then drops the states that another dominates, or that can
 Which of two states is the safer depends on what is toggled later, as the margin is not straight.
 But over a range of spreads its slope lies between two limits. So a state dominates another if it
 is as profitable, and its *size* w + slope · v is no larger at either limit.
+
+That loses nothing. Of all optimal packings take one with the least C*, and the range that holds
+its spread. If a state on its way were dominated, the same later toggles would make from the rival
+an optimal packing with a lower C*, as the limits are a little wider than need be; or one with the
+very same sums. So this packing, or its twin, is reached.
 """
 
 from typing import NamedTuple
@@ -114,10 +119,11 @@ class Programme:
     """The states so far, and the way back from each to its packing."""
 
     def __init__(self, model: Model, start: np.ndarray, slopes: Slopes, blur: int = 0) -> None:
+        self._start_spread = model.spread(start)
         self.states = States(
             p=np.array([model.p[start].sum()], model.p.dtype),
             w=np.array([model.w[start].sum()], model.w.dtype),
-            v=np.array([model.spread(start)], float),
+            v=np.array([self._start_spread], float),
         )
         self.remembered = 0  # the states of all steps together
         self.work = 0  # states made, and rivals looked at
@@ -135,11 +141,11 @@ class Programme:
         model = self._model
         sign = -1 if self._start[item] else 1
         change = sign * int(model.p[item]), sign * int(model.w[item]), sign * float(model.v[item])
-        room = 2 * len(self)
-        p, highest = np.empty((2, room), model.p.dtype)
-        w = np.empty(room, model.w.dtype)
-        v = np.empty(room)
-        origins = np.empty(room, np.int32)
+        most = 2 * len(self)
+        p, highest = np.empty((2, most), model.p.dtype)
+        w = np.empty(most, model.w.dtype)
+        v = np.empty(most)
+        origins = np.empty(most, np.int32)
         merge = _compiled_merge if model.fits_64_bits else _merge
         kept, best_fitting, work = merge(
             self.states,
@@ -157,11 +163,26 @@ class Programme:
         self.remembered += kept
         return best_fitting
 
-    def c_stars(self) -> np.ndarray:
-        """Each state's C*. A spread that is only left over from rounding counts as none."""
-        _, weights, spreads = self.states
-        spreads = np.where(spreads < self._model.least_spread / 2, 0, spreads)
-        return self._model.c_star(weights, spreads.astype(self._model.v.dtype))
+    def spreads(self, states: np.ndarray) -> np.ndarray:
+        """Those of some states, to nearly all digits.
+
+        Where large floats were taken out again, little is left but their rounding errors. Such
+        spreads are added up afresh, from the items that are packed.
+        """
+        model = self._model
+        spreads = self.states.v[states].astype(model.v.dtype)
+        is_small = spreads < self._start_spread / 16
+        if model.counts_items or not is_small.any():
+            return spreads
+        states = states[is_small]
+        untouched = self._start.copy()
+        afresh = np.zeros(len(states))
+        for item, origins in reversed(self._steps):
+            states, is_toggled = np.divmod(origins[states], 2)
+            afresh += model.v[item] * (is_toggled != self._start[item])
+            untouched[item] = False
+        spreads[is_small] = afresh + model.spread(untouched)
+        return spreads
 
     def packing(self, state: int) -> np.ndarray:
         """Follow a state back to the start."""

@@ -1,7 +1,7 @@
 """The first step of `sweep.py`: windows of capacities, and what relaxations say of each."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from .model import Model, whole_bound
 from .relaxation import Relaxation, chord, with_slope
 
 CELLS_PER_ITEM = 32  # on which the ceiling is kept
+FEWEST_CELLS = 2**16  # in all
+Range: TypeAlias = tuple[float, float]  # of spreads
 
 
 class Window(NamedTuple):
@@ -19,7 +21,7 @@ class Window(NamedTuple):
     high: float
 
 
-def halves(model: Model, low: float, high: float) -> list[tuple[float, float]]:
+def halves(model: Model, low: float, high: float) -> list[Range]:
     if model.counts_items:
         middle = (low + high) // 2
         return [(low, middle), (middle + 1, high)]
@@ -27,7 +29,7 @@ def halves(model: Model, low: float, high: float) -> list[tuple[float, float]]:
     return [(low, middle), (middle, high)]
 
 
-def _straight_ranges(model: Model, low: float, high: float) -> list[tuple[float, float]]:
+def _straight_ranges(model: Model, low: float, high: float) -> list[Range]:
     tolerance = max(1e-3 * model.weights.mean(), 2e-5 * float(model.margin(high)))
     if low == high or high < model.least_spread or chord(model, low, high).error <= tolerance:
         return [(low, high)]
@@ -47,34 +49,46 @@ def _greedy_c_stars(model: Model, part: Relaxation) -> np.ndarray:
     return model.c_star(running(model.w, part), running(model.v, part))
 
 
-def cut(model: Model) -> list[Window]:
-    """Cut the capacities, up to that at which everything is safe, into windows."""
-    n = len(model.p)
-    width = max(2, round(math.sqrt(n) / 3))  # in items
-    c_stars = _greedy_c_stars(model, chord_at(model, 0, model.total_spread, 0))
+def _grid(model: Model) -> np.ndarray:
+    """A row of rising capacities for each window, up to that at which everything is safe."""
+    width = max(2, round(math.sqrt(len(model.p)) / 3))  # in items
+    c_stars = _greedy_c_stars(model, chord_at(model, 0, model.total_spread, capacity=0))
     edges = np.unique([*c_stars[::width], c_stars[-1] * (1 + ROUNDING) + 1])
-    count = len(edges) - 1
-    grid = np.linspace(edges[:-1], edges[1:], max(CELLS_PER_ITEM * width, 2**16 // count), axis=1)
-    ranges = _straight_ranges(model, 0, model.total_spread)
+    cells = max(CELLS_PER_ITEM * width, FEWEST_CELLS // (len(edges) - 1))
+    return np.linspace(edges[:-1], edges[1:], cells, axis=1)
 
-    floors = np.zeros(grid.size + 1)  # the best greedy profit at each capacity of the grid
+
+def _greedy_profits(model: Model, ranges: list[Range], grid: np.ndarray) -> np.ndarray:
+    """The most that any range's greedy order surely attains, at each capacity of the grid."""
+    best = np.zeros(grid.size + 1)
     for low, high in ranges:
-        part = chord_at(model, low, high, 0)
+        part = chord_at(model, low, high, capacity=0)
         first_safe = grid.ravel().searchsorted(_greedy_c_stars(model, part) * (1 + ROUNDING))
-        np.maximum.at(floors, first_safe, running(model.profits, part))
-    floors = np.maximum.accumulate(floors[:-1]).reshape(grid.shape)[:, :-1]
+        np.maximum.at(best, first_safe, running(model.profits, part))
+    return np.maximum.accumulate(best[:-1]).reshape(grid.shape)
 
-    ceilings = np.zeros(floors.shape)
-    lows, highs = np.full(count, np.inf), np.zeros(count)
+
+def _bounds(model: Model, low: float, high: float, capacities: np.ndarray) -> np.ndarray:
+    """The optimum of a range's chord with fractions of items, at each capacity."""
+    part = chord_at(model, low, high, capacity=0)  # so at capacity C its room is C + part.room
+    rooms = capacities * (1 + ROUNDING) + part.room
+    filled, profits = running(part.sizes, part), running(model.profits, part)
+    return whole_bound(np.interp(rooms, filled, profits, left=-1))
+
+
+def cut(model: Model) -> list[Window]:
+    """A range matters to a window if, in some cell, its bound reaches what greedy attains."""
+    grid = _grid(model)
+    ranges = _straight_ranges(model, 0, model.total_spread)
+    attained = _greedy_profits(model, ranges, grid)[:, :-1]  # at the start of each cell
+    ceilings = np.zeros(attained.shape)
+    lows, highs = np.full(len(grid), np.inf), np.zeros(len(grid))
     for low, high in ranges:
-        part = chord_at(model, low, high, 0)
-        capacities = running(part.sizes, part) - part.room
-        ends = grid[:, 1:] * (1 + ROUNDING)
-        bounds = whole_bound(np.interp(ends, capacities, running(model.profits, part), left=-1))
+        bounds = _bounds(model, low, high, grid[:, 1:])  # at its end
         np.maximum(ceilings, bounds, out=ceilings)
-        may_be_best = (bounds >= floors).any(axis=1)
-        lows[may_be_best] = lows[may_be_best].clip(max=low)
-        highs[may_be_best] = high
+        matters = (bounds >= attained).any(axis=1)
+        lows[matters] = lows[matters].clip(max=low)
+        highs[matters] = high
 
     spreads = np.array([lows, highs], model.v.dtype).T.tolist()
     return [

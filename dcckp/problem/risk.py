@@ -11,7 +11,7 @@ square of that, and the margin is z√V.
 Sums of floats drift, so in a run own spreads are *rounded*: up, to whole numbers of a tiny unit.
 Below those digits each gets a 1, so that the lowest bits of a packing's spread count its items.
 
-`Risk` answers in Python, and the two functions before it answer in kernels.
+`Risk` answers in Python; the functions `c_star` and `safety` answer in kernels.
 """
 
 import math

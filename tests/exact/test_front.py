@@ -170,6 +170,15 @@ def test_a_margin_that_is_whole_fits_exactly_everywhere():
     assert run.offline_error == 0 and run.log.c_star.iloc[-1] == 23
 
 
+@pytest.mark.parametrize(("large", "small"), [(1000000.1, 0.01), (100.1, 0.02)])
+def test_a_small_variance_is_not_lost_beside_large_ones(large, small):
+    profits = np.round([15 * large, 16 * large, 0.28 * large, 16])
+    sigmas = [large, large, large / 100, small]
+    knapsack = dcckp.Knapsack(profits, [17, 26, 18, 6], 0, sigmas=sigmas)
+    front = dcckp.front(knapsack, alpha=0.2, bound="chebyshev")
+    assert front.table.c_star[1] == 6 + 2 * small and front.profit(6 + 2 * small) == 16
+
+
 @pytest.mark.parametrize(("cv", "delta"), [(0.2, None), (None, 25), (None, 0)])
 def test_a_front_can_be_pickled(cv, delta):
     front = dcckp.front(dcckp.benchmark(n=20, cv=cv), alpha=0.01, delta=delta)

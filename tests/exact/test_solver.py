@@ -260,3 +260,10 @@ def test_an_error_in_highs_proves_nothing():
 def test_highs_can_still_prove_an_optimum():
     for seed in range(8):
         check_one("highs", "small", seed, "chernoff", 0.013)
+
+
+def test_margins_far_above_the_weights():
+    sigmas = [0.01, 1000000.1, 1000000.1]
+    knapsack = dcckp.Knapsack([4, 700000, 1100000], [4, 1, 11], 2000001, sigmas=sigmas)
+    found = dcckp.solve(knapsack, alpha=0.2, bound="chebyshev")
+    assert (found.items, found.optimal) == ([0], True)
