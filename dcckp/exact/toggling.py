@@ -118,6 +118,10 @@ _compiled_merge = kernel(_merge)
 class Programme:
     """The states so far, and the way back from each to its packing."""
 
+    # Loading a kernel takes longer than solving a small file without it. So a process does its
+    # first few steps in plain Python, which gives the same states.
+    plain_work_left = 5000
+
     def __init__(self, model: Model, start: np.ndarray, slopes: Slopes, blur: int = 0) -> None:
         self._start_spread = model.spread(start)
         self.states = States(
@@ -146,7 +150,9 @@ class Programme:
         w = np.empty(most, model.w.dtype)
         v = np.empty(most)
         origins = np.empty(most, np.int32)
-        merge = _compiled_merge if model.fits_64_bits else _merge
+        Programme.plain_work_left -= most
+        is_compiled = model.fits_64_bits and Programme.plain_work_left < 0
+        merge = _compiled_merge if is_compiled else _merge
         kept, best_fitting, work = merge(
             self.states,
             change,

@@ -45,7 +45,7 @@ def c_star(risk: KernelRisk, weight: int, spread: int) -> float:
     if risk.count_bits == 0:
         return weight + risk.margins[unsigned(spread)]
     margin = risk.z * math.sqrt((spread >> risk.count_bits) * risk.unit)
-    whole = float(math.floor(margin)) if margin < 2**53 else margin
+    whole = float(np.floor(margin))
     return weight + pick(margin - whole <= ROUNDING * margin, whole, margin)  # as `settled` does
 
 

@@ -164,6 +164,6 @@ def _compare_first_solves(old):
 def solver():
     compare(_compare_solvers, _compare_first_solves)
     hard = dcckp.benchmark(KINDS[1], 10_000, 5, 100)
-    dcckp.solve(dcckp.benchmark(), alpha=0.01, delta=25)
+    dcckp.solve(dcckp.benchmark(KINDS[1], shift=100), alpha=0.01, delta=25)
     took = seconds(dcckp.solve, hard, alpha=0.01, delta=25, time_limit=1)
     report("solve with time_limit=1 on 10,000 correlated items", took, "s", most=1.2)

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import OptimizeResult
 
 import dcckp
-from dcckp.exact import expanding_core
+from dcckp.exact import expanding_core, toggling
 from dcckp.problem import irwin_hall
 from dcckp.problem.benchmarks import KINDS
 from dcckp.problem.formulas import BOUNDS
@@ -267,3 +267,15 @@ def test_margins_far_above_the_weights():
     knapsack = dcckp.Knapsack([4, 700000, 1100000], [4, 1, 11], 2000001, sigmas=sigmas)
     found = dcckp.solve(knapsack, alpha=0.2, bound="chebyshev")
     assert (found.items, found.optimal) == ([0], True)
+
+
+def test_plain_python_makes_the_kernels_steps(monkeypatch):
+    knapsack = dcckp.benchmark(KINDS[1], 9, shift=100, cv=0.3)
+    answers = []
+    for plain_work in (0, 10**12):
+        monkeypatch.setattr(toggling.Programme, "plain_work_left", plain_work)
+        table = dcckp.front(knapsack, alpha=0.01).table
+        answers.append(
+            (table.to_numpy().tolist(), dcckp.solve(knapsack, alpha=0.01, capacity=5000))
+        )
+    assert answers[0] == answers[1]
