@@ -11,6 +11,7 @@ from .relaxation import Relaxation, chord, with_slope
 
 CELLS_PER_ITEM = 32  # on which the ceiling is kept
 FEWEST_CELLS = 2**16  # in all
+HIGHEST_COUNTS = 8  # of items, that each get a bound of their own
 Range: TypeAlias = tuple[float, float]  # of spreads
 
 
@@ -76,6 +77,34 @@ def _bounds(model: Model, low: float, high: float, capacities: np.ndarray) -> np
     return whole_bound(np.interp(rooms, filled, profits, left=-1))
 
 
+def _bounds_by_count(model: Model, capacities: np.ndarray) -> np.ndarray:
+    """A ceiling from the number of items being whole, which matters where they weigh much the same.
+
+    For any price μ ≥ 0, k items have a profit of at most μ · (C − their least margin), plus the k
+    largest of p − μw. That is worked out for the few highest k that can be safe, and with μ = 0
+    for the rest.
+    """
+
+    def of_largest(numbers: np.ndarray) -> np.ndarray:
+        return np.append(0, np.sort(numbers)[::-1].cumsum())
+
+    capacities = capacities * (1 + ROUNDING)
+    margins = model.margin(-of_largest(-model.v))
+    most = (margins - of_largest(-model.weights)).searchsorted(capacities, side="right") - 1
+    typical_price = model.profits.sum() / max(1, model.weights.sum())
+    prices = typical_price * np.append(0, np.geomspace(0.1, 1000, 40))
+    sums = [of_largest(model.profits - price * model.weights) for price in prices]
+    bounds = sums[0][np.maximum(most - HIGHEST_COUNTS, 0)]
+    for fewer in range(HIGHEST_COUNTS):
+        k = np.maximum(most - fewer, 0)
+        room = capacities - margins[k]
+        bound = sums[0][k]
+        for price, its_sums in zip(prices, sums):
+            np.minimum(bound, its_sums[k] + price * room, out=bound)
+        bounds = np.maximum(bounds, bound)
+    return whole_bound(bounds)
+
+
 def cut(model: Model) -> list[Window]:
     """A range matters to a window if, in some cell, its bound reaches what greedy attains."""
     grid = _grid(model)
@@ -89,6 +118,7 @@ def cut(model: Model) -> list[Window]:
         matters = (bounds >= attained).any(axis=1)
         lows[matters] = lows[matters].clip(max=low)
         highs[matters] = high
+    ceilings = np.minimum(ceilings, _bounds_by_count(model, grid[:, 1:]))
 
     spreads = np.array([lows, highs], model.v.dtype).T.tolist()
     return [
