@@ -41,6 +41,7 @@ def test_kernel_makes_the_run_of_the_chapters_plain_python(name, problem, dynami
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["posdc", "tracker"])
 def test_twins_agree_while_the_archive_grows(name):
     setting = {

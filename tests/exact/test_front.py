@@ -67,6 +67,7 @@ def check_against_brute_force(knapsack, risk, c_stars, exact=True):
     return front
 
 
+@pytest.mark.slow
 @given(ITEMS, OWN, ALPHAS)
 def test_own_uncertainty_against_brute_force(items, model, alpha):
     check_against_brute_force(*own_case(items, model, alpha))

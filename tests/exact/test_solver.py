@@ -42,7 +42,7 @@ def exact(numbers):
     return np.array([Fraction(repr(number)) for number in numbers.tolist()], object)
 
 
-@pytest.mark.parametrize("engine", ["programme", "highs"])
+@pytest.mark.parametrize("engine", ["programme", pytest.param("highs", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", ["small", "correlated", "similar", "decimal", "huge", "floats"])
 def test_against_brute_force(engine, kind):
     for seed in range(64):
