@@ -176,4 +176,6 @@ class Solved:
             if least_left <= self._headroom(part):
                 line = self._line(part, window.cells[1:]) * (1 + 10 * ROUNDING)
                 ceilings = np.maximum(ceilings, whole_bound(line - least_left))
-        return np.minimum(ceilings, window.ceilings)
+        ceilings = np.minimum(ceilings, window.ceilings)
+        attained = self.profits[self.c_stars.searchsorted(window.cells[:-1], side="right") - 1]
+        return np.where(ceilings > attained, ceilings, 0)
