@@ -39,11 +39,13 @@ from .exact.assessment import assess
 from .exact.solver import solve
 from .exact.whole_front import front, true_optimum
 from .plugins.algorithm import Algorithm
+from .plugins.decorator import compiled
 from .problem.benchmarks import benchmark
 from .problem.bound import Bound
 from .problem.formulas import margin, tail
 from .problem.knapsack import Knapsack
 from .readers import read_knapsack
+from .study.error_curves import curves
 from .study.experiments import experiment
 from .study.histories import history
 from .study.store import read_store
@@ -55,6 +57,8 @@ __all__ = [
     "Knapsack",
     "assess",
     "benchmark",
+    "compiled",
+    "curves",
     "experiment",
     "front",
     "history",

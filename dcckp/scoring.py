@@ -50,6 +50,20 @@ def state_at(run: Run, t: np.ndarray) -> dict[str, np.ndarray]:
     return best | {"capacity": capacity, "optimum": optimum, "feasible": feasible, "error": error}
 
 
+def stretches(run: Run) -> dict[str, np.ndarray]:
+    """The scored iterations, cut wherever a period begins or the best packing changes."""
+    schedule = run.schedule
+    moves = run.trace.log["iteration"]
+    changes = np.arange(schedule.warmup, schedule.end, schedule.tau)
+    starts = np.union1d(changes, moves[moves > schedule.warmup])
+    return {
+        "iteration": starts,
+        "duration": np.diff(starts, append=schedule.end),
+        "period": (starts - schedule.warmup) // schedule.tau,
+        **state_at(run, starts),
+    }
+
+
 @kernel
 def _sum_errors(
     log: np.ndarray, t: int, scored: Chunk, optima: np.ndarray, risk: KernelRisk, risky: np.ndarray
@@ -104,11 +118,32 @@ def mean_population(run: Run) -> float:
     return run.trace.mean_population
 
 
-# Each is a column in the table of runs, and a field in the store.
+def infeasible_share(run: Run) -> float:
+    """The share of the scored iterations after which the best packing is infeasible."""
+    parts = stretches(run)
+    return int(parts["duration"][~parts["feasible"]].sum()) / run.schedule.iterations
+
+
+def error_before_change(run: Run) -> float:
+    """The mean error after the last iteration of each period."""
+    last = run.schedule.warmup + run.schedule.durations().cumsum() - 1
+    return float(state_at(run, last)["error"].mean())
+
+
+def final_profit(run: Run) -> float:
+    """The profit of the best packing after the last iteration, be it feasible or not."""
+    return float(run.trace.log[-1].profit)
+
+
+# Each can be a column in the table of runs, and a field in the store.
 MEASURES: dict[str, Callable[[Run], float]] = {
     "offline_error": offline_error,
     "mean_population": mean_population,
+    "infeasible_share": infeasible_share,
+    "error_before_change": error_before_change,
+    "final_profit": final_profit,
 }
+HIGHER_IS_BETTER = ("final_profit",)
 
 
 def started_late(run: Run, reach: int) -> bool:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
 from .. import values
+from ..engine.mutation import expected_flips
 from ..engine.search import Search
 from ..engine.state import State
+from ..problem.knapsack import MAX_VALUE
 from ..problem.task import Task
 from . import ea, nsga2, nsga2_fair, posdc, tracker
 
@@ -35,7 +37,7 @@ class BuiltIn(Generic[Options]):
 
     @property
     def window_setting(self) -> str | None:
-        """The setting that is half the width of its window, if its options name one."""
+        """The setting or option that is half the width of its window, if it has one."""
         return getattr(self.options, "window_setting", None)
 
     @property
@@ -74,8 +76,22 @@ ALGORITHMS = {algorithm.kind: algorithm for algorithm in _TABLE}
 # must not refuse a user's of its name.
 RESERVED = ("ea", "posdc", "nsga2", "nsga2-fair", "tracker")
 
+
+def _mutation(name: str, given: object) -> float:
+    expected = expected_flips(name, given)
+    return int(expected) if expected.is_integer() else expected  # so that 2 and 2.0 have one label
+
+
+def _window(name: str, given: object) -> int | None:
+    return None if given is None else values.whole(name, given, 0, MAX_VALUE)
+
+
 # How an option is checked, unless it is a switch.
-_CHECKS = {"population": values.whole_between(nsga2.SMALLEST, nsga2.LARGEST)}
+_CHECKS: dict[str, Callable[[str, object], object]] = {
+    "mutation": _mutation,
+    "population": values.whole_between(nsga2.SMALLEST, nsga2.LARGEST),
+    "window": _window,
+}
 
 
 def variant(name: str, label: str | None = None, **options: object) -> BuiltIn:
@@ -88,9 +104,10 @@ def variant(name: str, label: str | None = None, **options: object) -> BuiltIn:
     label : str, optional
         Its name in tables. By default that shows the options which were changed.
     **options
-        All have `skip_zero`, which makes mutation flip at least one item. NSGA-II has
-        `population`, from 3 to 5,000. The tracker also has the switches `keep_front`,
-        `near_parent`, `balance` and `borrow`.
+        All have `mutation`, the expected number of flips (from 0.001 to 30, and at most n), and
+        `skip_zero`, which makes it flip at least one item. NSGA-II has `population`, from 3 to
+        5,000, and `window`, half the width of its window in place of r. The tracker also has the
+        switches `keep_front`, `near_parent`, `balance` and `borrow`.
 
     Returns
     -------

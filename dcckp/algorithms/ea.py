@@ -17,6 +17,7 @@ PARENT = 0  # its row in the pool
 
 class Options(NamedTuple):
     skip_zero: bool = False  # mutation flips at least one item
+    mutation: float = 1  # the expected number of flips
 
 
 @helper
@@ -62,5 +63,5 @@ def start(task: Task, options: Options) -> EA:
     rng = new_rng(task.seed)
     pool = new_pool(task.items(), rows=1)
     randomise(rng, pool, PARENT)
-    mutation = new_mutation(task.knapsack.n, options.skip_zero)
+    mutation = new_mutation(task.knapsack.n, options.skip_zero, options.mutation)
     return EA(task.risk.for_kernels(), rng, mutation, pool)

@@ -33,6 +33,8 @@ LARGEST = 5000
 class Options(NamedTuple):
     population: int = 20
     skip_zero: bool = False  # mutation flips at least one item
+    mutation: float = 1  # the expected number of flips
+    window: int | None = None  # half the width of its window, if that is not to be r
 
     @property
     def evaluations(self) -> int:
@@ -40,7 +42,7 @@ class Options(NamedTuple):
 
     @property
     def window_setting(self) -> str:
-        return "r"
+        return "r" if self.window is None else "window"
 
 
 class Population(NamedTuple):
@@ -54,7 +56,7 @@ class Population(NamedTuple):
     size: int
     pool: Pool
     risk: KernelRisk
-    r: int  # half the width of the window around the capacity
+    window: int  # half the width of the window around the capacity
     penalty: float  # n · max p, for each unit of distance from that window
     byte_sums: np.ndarray  # the table that `cross` needs
     work: Workspace  # for sorting
@@ -94,14 +96,14 @@ def breed(rng: np.ndarray, mutation: Mutation, population: Population) -> None:
 
 @helper
 def _judge(population: Population, place: int, capacity: int) -> None:
-    """Give a member its objectives: (C*, −P) within r of the capacity, and a penalty outside.
+    """Give a member its objectives: (C*, −P) within the window, and a penalty outside.
 
     The penalty is the authors'. It is above every C* unless weights are far larger than profits.
     """
     member = population.members[unsigned(place)]
     sums = sums_of(population.pool, member.row)
     member_c_star = c_star(population.risk, sums.weight, sums.spread)
-    distance = abs(member_c_star - capacity) - population.r
+    distance = abs(member_c_star - capacity) - population.window
     penalty = (1 + distance) * population.penalty
     member.f1 = pick(distance > 0, penalty, member_c_star)
     member.f2 = pick(distance > 0, penalty, -float(sums.profit))
@@ -178,8 +180,9 @@ def parent_rows(population: Population) -> np.ndarray:
     return population.members["row"][: population.size]
 
 
-def random_population(rng: np.ndarray, task: Task, size: int) -> Population:
+def random_population(rng: np.ndarray, task: Task, options: Options) -> Population:
     """Uniformly random parents, not judged yet."""
+    size = options.population
     members = np.zeros(2 * size + 1, INDIVIDUAL)
     members["row"] = np.arange(len(members))
     pool = new_pool(task.items(), rows=len(members))
@@ -190,7 +193,7 @@ def random_population(rng: np.ndarray, task: Task, size: int) -> Population:
         size=size,
         pool=pool,
         risk=task.risk.for_kernels(),
-        r=task.r,
+        window=task.r if options.window is None else options.window,
         penalty=float(task.knapsack.n * int(task.knapsack.profits.max())),
         byte_sums=new_byte_sums(pool),
         work=new_workspace(len(members)),
@@ -200,7 +203,7 @@ def random_population(rng: np.ndarray, task: Task, size: int) -> Population:
 def start(task: Task, options: Options) -> NSGA2:
     """Begin with a random population, ranked at the first capacity."""
     rng = new_rng(task.seed)
-    population = random_population(rng, task, options.population)
+    population = random_population(rng, task, options)
     select(population, 0, population.size, task.first_capacity)
-    mutation = new_mutation(task.knapsack.n, options.skip_zero)
+    mutation = new_mutation(task.knapsack.n, options.skip_zero, options.mutation)
     return NSGA2(rng, mutation, population, population.pool)

@@ -64,8 +64,8 @@ class FairNSGA2(NamedTuple):
 def start(task: Task, options: Options) -> FairNSGA2:
     """Begin with a random population, of which one member is evaluated."""
     rng = new_rng(task.seed)
-    population = random_population(rng, task, options.population)
+    population = random_population(rng, task, options)
     generation = new_record(GENERATION)
     generation.unpaid = options.population - 1
-    mutation = new_mutation(task.knapsack.n, options.skip_zero)
+    mutation = new_mutation(task.knapsack.n, options.skip_zero, options.mutation)
     return FairNSGA2(rng, mutation, population, population.pool, generation)

@@ -42,6 +42,7 @@ REFUSED = -1  # in place of a row
 
 class Options(NamedTuple):
     skip_zero: bool = False  # mutation flips at least one item
+    mutation: float = 1  # the expected number of flips
 
     @property
     def window_setting(self) -> str:
@@ -120,5 +121,5 @@ def start(task: Task, options: Options) -> POSDC:
     first = randomise(rng, pool, row=0)
     first_c_star = float(task.risk.c_star(first.weight, first.spread))
     archive = new_archive(first_c_star, first.profit, task.first_capacity)
-    mutation = new_mutation(task.knapsack.n, options.skip_zero)
+    mutation = new_mutation(task.knapsack.n, options.skip_zero, options.mutation)
     return POSDC(task.risk.for_kernels(), rng, mutation, pool, archive, task.eta)

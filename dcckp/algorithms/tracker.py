@@ -42,13 +42,14 @@ ALL_BITS = -1
 
 
 class Options(NamedTuple):
-    """The five ideas. Each can be switched off, to see what it contributes."""
+    """First the five ideas. Each can be switched off, to see what it contributes."""
 
     keep_front: bool = True  # else drop, at a change, what is outside POSDC's window
     near_parent: bool = True  # else any member may be the parent
     skip_zero: bool = True  # else a mutation may flip nothing
     balance: bool = True  # one flip adds or drops with equal chance, and two flips swap
     borrow: bool = True  # flip only items on which the parent and a neighbour differ
+    mutation: float = 1  # the expected number of flips
 
     @property
     def window_setting(self) -> str | None:
@@ -181,5 +182,5 @@ class Tracker(NamedTuple):
 
 def start(task: Task, options: Options) -> Tracker:
     """Begin as POSDC does."""
-    shared = posdc.start(task, posdc.Options(options.skip_zero))
+    shared = posdc.start(task, posdc.Options(options.skip_zero, options.mutation))
     return Tracker(**shared._asdict(), options=options)

@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 Number = TypeVar("Number", int, float)
 
 PACKAGE = Path(__file__).parent.parent
-_PLAIN_PYTHON = bool(numba.config.DISABLE_JIT)
+PLAIN_PYTHON = bool(numba.config.DISABLE_JIT)
 _KERNEL = {
     "nogil": True,  # so that threads can make runs side by side
     "error_model": "numpy",  # no test for zero before each division
@@ -82,7 +82,7 @@ def _compiled(function: Function, **options: object) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: serial, without the GIL, and cached."""
-    if _PLAIN_PYTHON:
+    if PLAIN_PYTHON:
 
         @functools.wraps(function)
         def as_a_machine_would(*arguments: object) -> object:
@@ -105,7 +105,7 @@ def kernel_for(owner: type, function: Function, **replacements: Callable[..., ob
     A function that is passed to a kernel as an argument would miss the cache. These are written
     into its body instead, which also spares compiling them twice.
     """
-    if _PLAIN_PYTHON:
+    if PLAIN_PYTHON:
         return kernel(function)
     inlined = {name: numba.njit(inline="always")(other) for name, other in replacements.items()}
     copy = FunctionType(function.__code__, function.__globals__ | inlined)
@@ -115,7 +115,7 @@ def kernel_for(owner: type, function: Function, **replacements: Callable[..., ob
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. To Python it stays what it was."""
-    if not _PLAIN_PYTHON:
+    if not PLAIN_PYTHON:
         compiled = _compiled(function, **_HELPER)
         # numba takes the function for the type that it finds here, which holds `compiled` weakly.
         vars(function).update(_numba_type_=numba.typeof(compiled), _compiled=compiled)

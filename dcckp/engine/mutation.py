@@ -1,4 +1,4 @@
-"""Standard bit mutation: each of the n items flips with probability 1/n.
+"""Standard bit mutation: each of the n items flips with probability 1/n, or a multiple of that.
 
 Tossing n coins would take n steps. We draw how many items flip, which is binomial, and then which.
 """
@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import values
 from .compiling import helper, pick
 from .random_numbers import below, draw_two_below
 
-MAX_FLIPS = 16  # more have a probability below 2⁻³²
+FEWEST_EXPECTED, MOST_EXPECTED = 0.001, 30  # flips in a mutation
+MAX_FLIPS = 76  # more have a probability below 2⁻³², also if the most are expected
 USUAL_FLIPS = 3  # 98% of mutations have at most this many
 
 
@@ -29,18 +31,35 @@ class Mutation(NamedTuple):
     flips: np.ndarray  # (more than MAX_FLIPS,) the items to flip, and then a blank
 
 
-@lru_cache(maxsize=64)
-def _distribution(n: int, fewest: int) -> np.ndarray:
+def expected_flips(name: str, given: object, n: int = MOST_EXPECTED) -> float:
+    """Check the expected number of flips, for a knapsack of n items."""
+    if n < MOST_EXPECTED:
+        allowed = f"from {FEWEST_EXPECTED} to {n}, the number of items"
+    else:
+        allowed = f"from {FEWEST_EXPECTED} to {MOST_EXPECTED}"
+    try:
+        expected = values.amount(name, given, min(n, MOST_EXPECTED))
+    except ValueError:
+        expected = 0
+    if expected < FEWEST_EXPECTED:
+        raise values.refuse(name, given, f"the expected number of flips, {allowed}")
+    return expected
+
+
+@lru_cache(maxsize=1024)
+def _distribution(n: int, expected: float, fewest: int) -> np.ndarray:
     mass = [0.0] * MAX_FLIPS
-    for m in range(fewest, min(n + 1, MAX_FLIPS)):
-        mass[m] = math.comb(n, m) * n**-m * (1 - 1 / n) ** (n - m)
+    limit = 16 if expected <= 1 else MAX_FLIPS  # from there on, the probability is below 2⁻³²
+    for m in range(fewest, min(n + 1, limit)):
+        mass[m] = math.comb(n, m) * n**-m * expected**m * (1 - expected / n) ** (n - m)
     return np.rint(np.cumsum(mass) / sum(mass) * 2**32).astype(np.int64)
 
 
-def new_mutation(n: int, skip_zero: bool) -> Mutation:
-    """With `skip_zero`, at least one item flips. The paper's algorithms may flip none."""
-    flips = np.full(4 * MAX_FLIPS, n, np.uint32)  # the spare room keeps threads' cache lines apart
-    return Mutation(n, _distribution(n, fewest=int(skip_zero)), flips)
+def new_mutation(n: int, skip_zero: bool, expected: float = 1) -> Mutation:
+    """Each item flips with probability `expected` / n. With `skip_zero`, at least one does."""
+    flips = np.full(2 * MAX_FLIPS, n, np.uint32)  # the spare room keeps threads' cache lines apart
+    at_most = _distribution(n, expected_flips("mutation", expected, n), fewest=int(skip_zero))
+    return Mutation(n, at_most, flips)
 
 
 @helper

@@ -1,6 +1,6 @@
 """The one loop that drives every compiled algorithm, and the log that it keeps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import NamedTuple, cast
 
@@ -36,6 +36,9 @@ class Trace(NamedTuple):
     log: np.ndarray  # ENTRY; iterations count from the start of the warm-up
     mean_population: float  # over the scored iterations
     populations: dict[int, np.ndarray]  # the members' SUMS, after each iteration that was asked for
+    # Of a user's algorithm in `history`: from which iteration on which packing was best, as bits.
+    packings: Mapping[int, bytes] = {}
+    stopped_early: bool = False  # an optimiser that owns its loop returned before the run was over
 
 
 # These two serve plain Python only. In a kernel, `_driver` puts the methods' bodies in their place.

@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..study.contenders import window_setting
 from ..study.histories import History
 from .look import palette, plain
 
@@ -167,7 +166,7 @@ def population(history: History, iteration: int, front: np.ndarray, ax: Axes | N
         _, ax = plt.subplots(layout="constrained")
     members = history.populations[iteration]
     now = history.at(iteration).iloc[0]
-    half = history.setting.numbers[window_setting(history.setting.algorithm) or "eta"]
+    _, half = history.setting.window or ("eta", history.setting.eta)
     all_members = pd.concat(history.populations.values())  # so that snapshots share their axes
     low = max(0, all_members.c_star.min() - half / 2 - 100)
     high = all_members.c_star.max() + half / 2 + 100

@@ -1,59 +1,37 @@
-"""What an algorithm in plain Python sees: a `Problem` that owns the clock, budget and log."""
+"""What a user's algorithm sees of its problem. `native/twin_problem.py` is the same, compiled."""
 
-import math
+import contextlib
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..engine.search import ENTRY, Trace
+from ..engine.search import Trace
 from ..problem.capacities import Schedule
 from ..problem.risk import c_star, safety
 from ..problem.task import Task
+from .packing import Packing, Totals, item_table
+from .referee import NEVER_REPORTED, REPEATED_ITEM, Referee, RunIsOver, unknown_item
 from .rng import Random
 
 
-@dataclass(frozen=True)
-class Packing:
-    """What an evaluation tells you. Packings of the same items are equal.
+class _Receipt(NamedTuple):
+    """What the referee believes of a packing, whatever has been done to its fields."""
 
-    Attributes
-    ----------
-    items : frozenset of int
-        Their indices, from 0.
-    profit, weight, k : int
-        Its profit P, its expected weight E, and the number of its items.
-    c_star : float
-        The smallest capacity at which it is safe.
-    variance : float
-        That of its weight: Σσ², or Σδ²/3.
-
-    Examples
-    --------
-    >>> import dcckp
-    >>> def mine(problem, rng):
-    ...     x = problem.evaluate([0, 1])
-    ...     print(x.k, x.c_star > x.weight)
-    ...     problem.report(x)
-    >>> run = dcckp.history(algorithm=mine, iterations=1)
-    2 True
-    """
-
+    run: int
+    totals: Totals
     items: frozenset[int]
-    profit: int
-    weight: int
-    k: int
-    c_star: float
-    variance: float = field(default=math.nan, compare=False)
 
 
 class Problem:
     """One run. ``for capacity in problem:`` makes a pass per iteration, warm-up included.
 
     In each pass, and once before the first, you may `evaluate` as many packings as the algorithm
-    declares. The packing last given to `report` is scored.
+    declares; `flip` and `crossover` are evaluations too. The packing last given to `report` is
+    scored. An optimiser that owns its loop calls ``problem(bits)`` instead.
 
     Attributes
     ----------
@@ -61,8 +39,14 @@ class Problem:
         The current one.
     changed : bool
         Whether it differs from the previous iteration's.
-    n, r, eta : int
-        The number of items, and the settings of those names.
+    n : int
+        The number of items.
+    r, eta, tau, iterations, warmup, alpha
+        The settings of those names.
+    delta : float or None
+        None if each item has its own uncertainty.
+    bound : str
+        The bound's name.
     max_profit : int
         That of the most profitable item.
 
@@ -76,34 +60,29 @@ class Problem:
     [900, 900, 700, 700]
     """
 
-    def __init__(self, task: Task, schedule: Schedule, evaluations: int) -> None:
+    def __init__(self, task: Task, referee: Referee) -> None:
         self.n = task.knapsack.n
         self.r = task.r
         self.eta = task.eta
+        self.tau = referee.schedule.tau
+        self.iterations = referee.schedule.iterations
+        self.warmup = referee.schedule.warmup
+        self.alpha = task.risk.alpha
+        self.delta = task.risk.delta
+        self.bound = str(task.risk.bound.name)
         self.max_profit = int(task.knapsack.profits.max())
         self.capacity = task.first_capacity
         self.changed = False
 
         # Dictionaries, so that a negative index is an error too; and Python's numbers, for speed.
-        self._profits = dict(enumerate(task.knapsack.profits.tolist()))
-        self._weights = dict(enumerate(task.knapsack.weights.tolist()))
-        self._spreads = dict(enumerate(task.risk.spreads.tolist()))
-        self._variances = dict(enumerate(task.risk.variances.tolist()))
+        self._table = item_table(task)
+        self._columns = [dict(enumerate(column)) for column in self._table.rows.T.tolist()]
         self._risk = task.risk.for_kernels()._replace(margins=task.risk.margins.tolist())
-        self._tail = _remembered_tail(task)
-        self._schedule = schedule
-        self._run_id = uuid.uuid4().int
-
-        self._budget = evaluations
-        self._evaluations_left = evaluations
-        self._started = False
-        self._t = 0
-
+        self._tail = remembered_tail(task)
+        self._referee = referee
+        self._run = uuid.uuid4().int
         self._has_reported = False
-        self._best = (0, 0, 0)  # the sums of the empty packing
-        self._population = 1
-        self._log: list[tuple[int, ...]] = []
-        self._headcount = 0
+        self._leader: Packing | None = None  # of the packings that `problem(bits)` has made
 
     def evaluate(self, items: Iterable[int]) -> Packing:
         """Spend an evaluation.
@@ -125,42 +104,149 @@ class Problem:
         >>> dcckp.history(algorithm=mine, iterations=1).log.k.tolist()
         [3]
         """
-        if self._evaluations_left <= 0:
-            raise ValueError(self._over_budget())
-        listed = list(items)
-        chosen = frozenset(listed)
-        k = len(chosen)
-        if k != len(listed):
-            raise ValueError(
-                "a packing is a set of item indices, each at most once, not a vector of 0s and 1s"
-            )
+        chosen = _as_set(items)
+        return self._evaluated(chosen, self._totals(chosen))
+
+    def flip(self, x: Packing, flips: Iterable[int]) -> Packing:
+        """Spend an evaluation on a mutant. Its sums follow from x's and the flips alone.
+
+        Parameters
+        ----------
+        x : Packing
+            It stays as it is.
+        flips : iterable of int
+            The items to drop if x holds them, and else to add; as from `Random.flips`.
+
+        Returns
+        -------
+        Packing
+
+        Examples
+        --------
+        >>> import dcckp
+        >>> def mine(problem, rng):
+        ...     x = problem.evaluate([0, 1])
+        ...     for capacity in problem:
+        ...         problem.report(problem.flip(x, [1, 2]))
+        >>> dcckp.history(algorithm=mine, iterations=1).items(0)
+        [0, 2]
+        """
+        _, totals, items = self._receipt(x, "flip")
+        flips = _as_set(flips)
+        if flips:
+            changes = zip(totals, self._totals(flips - items), self._totals(flips & items))
+            totals = Totals(*[total + added - dropped for total, added, dropped in changes])
+            items = items ^ flips
+        return self._evaluated(items, totals)
+
+    def crossover(
+        self, x: Packing, y: Packing, mask: Iterable[int], flips: Iterable[int] = ()
+    ) -> Packing:
+        """Spend one evaluation on a child of two packings, mutation included.
+
+        Parameters
+        ----------
+        x, y : Packing
+        mask : iterable of int
+            The child is like y in these items, and like x in the others. `Random.coins` makes this
+            a uniform crossover, and ``range(cut)`` a one-point crossover.
+        flips : iterable of int
+            The items to flip after that.
+
+        Returns
+        -------
+        Packing
+
+        Examples
+        --------
+        >>> import dcckp
+        >>> def mine(problem, rng):
+        ...     x, y = problem.evaluate([0, 8]), problem.evaluate([1, 9])
+        ...     problem.report(problem.crossover(x, y, mask=range(5)))
+        >>> dcckp.history(algorithm=dcckp.Algorithm(mine, evaluations=3), iterations=1).items(0)
+        [1, 8]
+        """
+        differing = self._receipt(x, "crossover").items ^ self._receipt(y, "crossover").items
+        mask = _as_set(mask)
+        if unknown := mask.difference(self._columns[0]):
+            raise unknown_item(next(iter(unknown)), self.n)
+        return self.flip(x, (differing & mask) ^ _as_set(flips))
+
+    def __call__(self, bits: ArrayLike) -> Packing | list[Packing]:
+        """Spend an evaluation on each vector of 0s and 1s, and let the clock move by itself.
+
+        After the run's last evaluation the next call raises an exception, which ends your function
+        and which ``except Exception`` lets through. Until you `report`, the packing that is scored
+        is the best by `fitness`: of those since the last change, and the one that was best before.
+
+        Parameters
+        ----------
+        bits : array_like
+            n of them, or a matrix with a row for each packing. After a matrix, `changed` says
+            whether any of its rows met a change.
+
+        Returns
+        -------
+        Packing, or a list of them for a matrix
+
+        Examples
+        --------
+        >>> import dcckp
+        >>> def one_item_at_a_time(problem, rng):
+        ...     while True:
+        ...         chosen = rng.below(problem.n)
+        ...         problem([i == chosen for i in range(problem.n)])
+        >>> set(dcckp.history(algorithm=one_item_at_a_time, iterations=1000, warmup=0).log.k)
+        {1}
+        """
+        matrix = _as_bits(bits, self.n)
+        packings = []
+        met_change = False
+        for row in np.atleast_2d(matrix):
+            if self._referee.evaluations_left <= 0 and next(self._clock, None) is None:
+                raise RunIsOver
+            met_change |= self.changed
+            x = self.evaluate(np.flatnonzero(row).tolist())
+            if self._leader is None or self.fitness(x) >= self.fitness(self._leader):
+                self._leader = x
+            if not self._has_reported:
+                _, self._referee.best, self._referee.best_items = self._receipt(self._leader)
+            packings.append(x)
+        self.changed = met_change
+        return packings if matrix.ndim == 2 else packings[0]
+
+    def _totals(self, items: frozenset[int]) -> Totals:
+        profits, weights, spreads, coarse, fine = self._columns
         try:
-            profit = sum(map(self._profits.__getitem__, chosen))
-            weight = sum(map(self._weights.__getitem__, chosen))
+            profit = sum(map(profits.__getitem__, items))
         except KeyError as error:
-            raise ValueError(f"items are numbered from 0 to {self.n - 1}, got {error}") from None
-        self._evaluations_left -= 1
-        if self._risk.count_bits:
-            spread = sum(map(self._spreads.__getitem__, chosen))
-            variance = math.fsum(map(self._variances.__getitem__, chosen))
-        else:  # all items are alike
-            spread = k
-            variance = k * self._variances[0]
-        packing = Packing(chosen, profit, weight, k, c_star(self._risk, weight, spread), variance)
+            raise unknown_item(error.args[0], self.n) from None
+        weight = sum(map(weights.__getitem__, items))
+        if not self._risk.count_bits:  # all items are alike
+            k = len(items)
+            return Totals(profit, weight, k, k * coarse[0], k * fine[0])
+        others = [sum(map(column.__getitem__, items)) for column in (spreads, coarse, fine)]
+        return Totals(profit, weight, *others)
+
+    def _evaluated(self, items: frozenset[int], totals: Totals) -> Packing:
+        self._referee.spend()
+        profit, weight, spread, coarse, fine = totals
+        variance = coarse * self._table.coarse_unit + fine * self._table.fine_unit
+        x = Packing(items, profit, weight, len(items), c_star(self._risk, weight, spread), variance)
         # The receipt is no field, so that a copy has it and a packing made by hand does not.
-        vars(packing)["_receipt"] = self._run_id, (profit, weight, spread)
-        return packing
+        vars(x)["_receipt"] = _Receipt(self._run, totals, items)
+        return x
+
+    def _receipt(self, x: Packing, method: str = "problem") -> _Receipt:
+        receipt = getattr(x, "_receipt", None)
+        if receipt is None or receipt.run != self._run:
+            raise ValueError(
+                f"{method} takes a packing that this run's evaluate returned, got {x!r:.100}"
+            )
+        return receipt
 
     def _spread(self, x: Packing) -> int:
-        """It comes from the receipt, as a packing that was made by hand has had no evaluation."""
-        if not self._risk.count_bits:
-            return x.k
-        run_id, sums = getattr(x, "_receipt", (None, self._best))
-        if run_id != self._run_id:
-            raise ValueError(
-                f"expected a packing that this run's evaluate returned, got {x!r:.100}"
-            )
-        return sums[-1]
+        return self._receipt(x).totals.spread if self._risk.count_bits else x.k
 
     def report(self, best: Packing, population: int = 1) -> None:
         """Name the packing to score from now on. Until you do, the empty one is scored.
@@ -180,15 +266,11 @@ class Problem:
         >>> dcckp.history(algorithm=mine, iterations=1).mean_population
         7.0
         """
-        run_id, sums = getattr(best, "_receipt", (None, self._best))
-        if run_id != self._run_id:
-            raise ValueError(
-                f"report takes a packing that this run's evaluate returned, got {best!r:.100}"
-            )
+        receipt = self._receipt(best, "report")
         if not population >= 0:
             raise ValueError(f"report's population is a number of members, got {population!r:.100}")
-        self._best = sums
-        self._population = int(population)
+        _, self._referee.best, self._referee.best_items = receipt
+        self._referee.population = int(population)
         self._has_reported = True
 
     def tail(self, x: Packing) -> float:
@@ -246,52 +328,43 @@ class Problem:
 
     @cached_property
     def _clock(self) -> Iterator[int]:
-        """One generator for the whole run, so that a second loop goes on where the first ended."""
-        self._started = True
         previous = self.capacity
-        for capacity in self._schedule.each_iteration():
+        for capacity in self._referee.clock:
             self.capacity = capacity
             self.changed = capacity != previous
-            self._evaluations_left = self._budget
             yield capacity
             previous = capacity
-            self._let_report_stand(until=self._t + 1)
-        self._evaluations_left = 0
-
-    def _let_report_stand(self, until: int) -> None:
-        if not self._log or self._log[-1][1:] != self._best:
-            self._log.append((self._t, *self._best))
-        scored = max(0, until - max(self._t, self._schedule.warmup))
-        self._headcount += self._population * scored
-        self._t = until
-
-    def _over_budget(self) -> str:
-        fault = f"the algorithm went over its {self._budget} evaluation(s)"
-        if not self._started:
-            return (
-                f"{fault} before the loop. For a first population, evaluate one member now and "
-                "the others in the first passes of `for capacity in problem`: that keeps your "
-                "budget equal to the others'"
-            )
-        if self._t == self._schedule.end:
-            advice = "the last iteration is over, so evaluate nothing after the loop"
-        else:
-            advice = "declare more with dcckp.Algorithm(function, evaluations=...)"
-        return f"{fault} per iteration: {advice}"
-
-    def _trace(self) -> Trace:
-        """The finished run. If the function returned early, its last report stands."""
-        if not self._has_reported:
-            raise ValueError(
-                "the algorithm never called problem.report(best), so there is nothing to score"
-            )
-        if self._t < self._schedule.end:
-            self._let_report_stand(until=self._schedule.end)
-        mean_population = self._headcount / self._schedule.iterations
-        return Trace(np.array(self._log, ENTRY), mean_population, populations={})
 
 
-def _remembered_tail(task: Task) -> Callable[[int, int], float]:
+def _as_set(items: Iterable[int]) -> frozenset[int]:
+    if type(items) is frozenset:
+        return items
+    listed = list(items)
+    chosen = frozenset(listed)
+    if len(chosen) != len(listed):
+        raise ValueError(REPEATED_ITEM)
+    return chosen
+
+
+def _as_bits(given: ArrayLike, n: int) -> np.ndarray:
+    expected = f"problem(bits) takes {n} 0s and 1s, or a matrix with such rows"
+    try:
+        bits = np.asarray(given)
+    except ValueError:
+        raise ValueError(f"{expected}, got rows of different lengths") from None
+    if bits.ndim == 0:
+        raise ValueError(f"{expected}, got {given!r:.100}")
+    if bits.ndim > 2 or bits.shape[-1] != n:
+        raise ValueError(f"{expected}, got the shape {bits.shape}")
+    is_bit = (bits == 0) | (bits == 1)
+    if not is_bit.all():
+        raise ValueError(f"{expected}, got the value {bits[~is_bit].tolist()[0]!r:.100}")
+    return bits.astype(bool)
+
+
+def remembered_tail(task: Task) -> Callable[[int, int], float]:
+    """Pr, from a slack and a spread."""
+
     @lru_cache(maxsize=2**16)
     def tail(slack: int, spread: int) -> float:
         return float(task.risk.tail(np.array([slack]), np.array([spread]))[0])
@@ -300,9 +373,14 @@ def _remembered_tail(task: Task) -> Callable[[int, int], float]:
 
 
 def run_function(
-    function: Callable[[Problem, Random], object], evaluations: int, task: Task, schedule: Schedule
+    function: Callable[[Problem, Random], object], task: Task, referee: Referee
 ) -> Trace:
-    """Make one run of a user's function."""
-    problem = Problem(task, schedule, evaluations)
-    function(problem, Random(problem.n, task.seed))
-    return problem._trace()
+    """Make one run of a user's function, in plain Python."""
+    problem = Problem(task, referee)
+    with contextlib.suppress(RunIsOver):
+        function(problem, Random(problem.n, task.seed))
+    owns_its_loop = problem._leader is not None
+    if not (problem._has_reported or owns_its_loop):
+        raise ValueError(NEVER_REPORTED)
+    stopped_early = owns_its_loop and referee.t < referee.schedule.end - 1
+    return referee.trace()._replace(stopped_early=stopped_early)

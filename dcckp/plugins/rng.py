@@ -2,6 +2,7 @@
 
 import operator
 import random
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,8 +53,7 @@ class Random(random.Random):
     def __init__(self, n: int, seed: int) -> None:
         self._n = n
         self._rng = new_rng(seed)
-        self._mutation = new_mutation(n, skip_zero=False)
-        self._sure_mutation = new_mutation(n, skip_zero=True)
+        self._mutation = lru_cache(maxsize=1024)(partial(new_mutation, n))
         self.gauss_next: float | None = None
 
     def below(self, m: int) -> int:
@@ -97,18 +97,20 @@ class Random(random.Random):
         bits = self.getrandbits(self._n + 1)  # as many words as a row of the pool has
         return frozenset(i for i in range(self._n) if bits >> i & 1)
 
-    def flips(self, at_least_one: bool = False) -> frozenset[int]:
+    def flips(self, at_least_one: bool = False, mutation: float = 1) -> frozenset[int]:
         """Draw a standard bit mutation.
 
         Parameters
         ----------
         at_least_one : bool
             Leave out the mutation that flips nothing.
+        mutation : float
+            The expected number of flips: from 0.001 to 30, and at most n.
 
         Returns
         -------
         frozenset of int
-            Each item, with probability 1/n.
+            Each item, with probability `mutation` / n.
 
         Examples
         --------
@@ -116,9 +118,9 @@ class Random(random.Random):
         >>> sorted(Random(n=1, seed=1).flips())
         [0]
         """
-        mutation = self._sure_mutation if at_least_one else self._mutation
-        count = _draw_flips(self._rng, *mutation)
-        return frozenset(mutation.flips[:count].tolist())
+        drawn = self._mutation(bool(at_least_one), mutation)
+        count = _draw_flips(self._rng, *drawn)
+        return frozenset(drawn.flips[:count].tolist())
 
     # What follows connects the methods of `random.Random` to our stream.
 

@@ -1,15 +1,12 @@
-"""The moving capacity, and the clock that says which capacity an iteration meets."""
+"""The clock that says which capacity an iteration meets. `dynamics.py` draws the capacities."""
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.compiling import kernel
 from ..engine.search import Chunk
-from .knapsack import digest
 
 
 def count_periods(iterations: int, tau: int) -> int:
@@ -61,50 +58,3 @@ class Schedule(NamedTuple):
         """The same, in pieces of at most `length` iterations."""
         for first in range(start, stop, length):
             yield self.between(first, min(first + length, stop))
-
-
-@kernel
-def _add_up(walk: np.ndarray, ceiling: int) -> None:
-    """Turn an array of a first capacity and steps into capacities, each within [0, ceiling]."""
-    for i in range(1, len(walk)):
-        walk[i] = min(max(walk[i - 1] + walk[i], 0), ceiling)
-
-
-def random_walk(first: int, ceiling: int, changes: int, r: int, seed: int, run: int) -> np.ndarray:
-    """`first`, then `changes` more capacities, each of which adds a uniform integer from [−r, r].
-
-    The steps depend on seed, r and run alone, so all contenders meet the same. They come from
-    PCG64's raw output, which NumPy keeps the same in every version.
-    """
-    bits = np.random.PCG64([seed, r, run]).random_raw(changes)
-    steps = (bits % np.uint64(2 * r + 1)).astype(np.int64) - r
-    walk = np.concatenate([[first], steps])
-    _add_up(walk, ceiling)
-    return walk
-
-
-@dataclass(frozen=True)
-class Dynamics:
-    """All that decides a run's capacities, but for its number. Equal ones give equal schedules."""
-
-    first: int
-    ceiling: int  # the weight of all items
-    r: int
-    tau: int
-    warmup: int
-    iterations: int
-    seed: int
-    recorded: np.ndarray | None = field(compare=False)  # one for each period, in place of the walk
-    label: str = field(init=False)
-
-    def __post_init__(self) -> None:
-        label = "walk" if self.recorded is None else f"recorded-{digest(self.recorded)}"
-        vars(self).update(label=label)
-
-    def schedule(self, run: int) -> Schedule:
-        if self.recorded is None:
-            changes = count_periods(self.iterations, self.tau)
-            capacities = random_walk(self.first, self.ceiling, changes, self.r, self.seed, run)
-        else:  # the first holds through the warm-up too
-            capacities = np.concatenate([self.recorded[:1], self.recorded])
-        return Schedule(capacities, self.tau, self.warmup, self.iterations)

@@ -7,28 +7,28 @@ import numpy as np
 
 from .. import messages
 from ..algorithms.catalogue import BuiltIn
-from .contenders import stored_version, window_setting
+from .contenders import stored_version
 from .setting import Setting
 
 
-def _narrow_window(setting: Setting) -> str | None:
+def _narrow_window(setting: Setting, run: int) -> str | None:
     """Why the window is too narrow to search in, if it is."""
-    name = window_setting(setting.algorithm)
-    if name is None:
+    if setting.window is None:
         return None
-    half = setting.numbers[name]
+    name, half = setting.window
     subject = f"{name}={half} can cripple {setting.algorithm.name} on {setting.instance}"
     advice = "raise eta, which is r unless given" if name == "eta" else f"raise {name}"
     weights = setting.knapsack.weights
+    is_papers = setting.motion.label == "walk"
     if 2 * half < np.quantile(weights, 0.25):
-        if setting.recorded is None and name == "r":
+        if is_papers and name == "r":
             advice += ", and give capacities= if the capacity is to move by less"
         return (
             f"{subject}: its window is narrower than most items (the median weight is "
             f"{np.median(weights):,.0f}), so nearly every flip leaves it; {advice}"
         )
-    if setting.recorded is not None and len(setting.recorded) > 1:
-        change = np.median(np.abs(np.diff(setting.recorded)))
+    if not is_papers and setting.dynamics.changes > 1:
+        change = np.median(np.abs(np.diff(setting.dynamics.schedule(run).capacities[1:])))
         if 2 * half < change:
             return (
                 f"{subject}: its window is left behind by most changes "
@@ -42,12 +42,13 @@ def _may_read_eta(setting: Setting) -> bool:
     return not isinstance(algorithm, BuiltIn) or algorithm.window_setting == "eta"
 
 
-def about_windows(settings: Iterable[Setting], eta_given: bool) -> None:
-    """Warn of each window that is too narrow, and of an `eta` that no algorithm reads."""
+def about_windows(settings: Iterable[Setting], run: int, eta_given: bool) -> None:
+    """Warn of each window that is too narrow in this run, and of an `eta` that nothing reads."""
     distinct = {
-        (one.instance, one.knapsack, one.algorithm.name, one.r, one.eta): one for one in settings
+        (one.instance, one.knapsack, one.algorithm.name, one.r, one.eta, one.motion): one
+        for one in settings
     }
-    for reason in dict.fromkeys(map(_narrow_window, distinct.values())):
+    for reason in dict.fromkeys(_narrow_window(one, run) for one in distinct.values()):
         if reason:
             messages.warn(reason)
     if eta_given and not any(map(_may_read_eta, distinct.values())):
@@ -85,6 +86,15 @@ def about_warmup(late: Iterable[Setting], counted: Iterable[Setting]) -> None:
             f"warmup={warmup} ends before {algorithm} is first feasible on {instance} "
             f"(n = {n:,}) in {count:,} of {all_runs[case]:,} runs, so their errors include the "
             "way down from the start: raise warmup"
+        )
+
+
+def about_early_stops(stopped: Iterable[Setting]) -> None:
+    """Warn of the optimisers that ended by a rule of their own. There is a setting for each run."""
+    for name, count in Counter(setting.algorithm.name for setting in stopped).items():
+        messages.warn(
+            f"{name} returned before the run was over in {count:,} run(s), so its last best "
+            "packing was scored for all the rest: switch off its own rule for stopping"
         )
 
 

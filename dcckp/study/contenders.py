@@ -1,36 +1,32 @@
 """From what a user named to algorithms and bounds, and what a store calls each."""
 
-import importlib
-import runpy
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from typing import TypeAlias, TypeVar
 
 from .. import values
-from ..algorithms.catalogue import ALGORITHMS, BuiltIn
+from ..algorithms.catalogue import ALGORITHMS, BuiltIn, variant
 from ..plugins.algorithm import Algorithm
 from ..problem import formulas
 from ..problem.bound import Bound
+from .loading import imported
 
 AnyAlgorithm: TypeAlias = BuiltIn | Algorithm
 Named = TypeVar("Named", AnyAlgorithm, Bound)
 
 
-def _imported(name: str, given: object) -> object:
-    """What "file.py:name" or "module:name" stands for: a study file cannot hold a function."""
-    if not isinstance(given, str) or ":" not in given:
-        return given
-    source, _, attribute = given.rpartition(":")
-    failure = f"{name} {given!r} cannot be loaded"
-    try:
-        if source.endswith(".py"):
-            defined = runpy.run_path(source)
-        else:
-            defined = vars(importlib.import_module(source))
-    except (ImportError, OSError) as error:
-        raise ValueError(f"{failure}: {error}") from None
-    if attribute not in defined:
-        raise ValueError(f"{failure}: {source} defines no {attribute!r}")
-    return defined[attribute]
+def _variant(given: Mapping[str, object]) -> BuiltIn:
+    """As a study file writes one: {name: nsga2, population: 50}."""
+    if "name" not in given:
+        allowed = "a variant with a name, such as {name: nsga2, population: 50}"
+        raise values.refuse("an algorithm", given, allowed)
+    return variant(**{str(key): value for key, value in given.items()})  # type: ignore[arg-type]
+
+
+def _from_label(name: str, options: str) -> BuiltIn:
+    """A variant, from its default label: nsga2(population=50, window=100)."""
+    pairs = [option.partition("=") for option in options.split(",") if option.strip()]
+    return _variant({"name": name} | {key.strip(): value.strip() for key, _, value in pairs})
 
 
 def _as_algorithm(given: object) -> AnyAlgorithm:
@@ -38,7 +34,15 @@ def _as_algorithm(given: object) -> AnyAlgorithm:
         return given
     if callable(given):
         return Algorithm(given)
-    otherwise = 'your own function (in a study file, "file.py:name")'
+    if isinstance(given, Mapping):
+        return _variant(given)
+    label = re.fullmatch(r"([\w-]+)\((.*)\)", given) if isinstance(given, str) else None
+    if label and label[1] in ALGORITHMS:
+        return _from_label(*label.groups())
+    otherwise = (
+        "a variant such as {name: nsga2, population: 50}, "
+        'or your own function (in a study file, "file.py:name")'
+    )
     return ALGORITHMS[values.choice("algorithm", given, ALGORITHMS, otherwise)]
 
 
@@ -55,19 +59,14 @@ def _distinct(name: str, found: Iterable[Named]) -> list[Named]:
 
 
 def algorithms(given: Iterable[object]) -> list[AnyAlgorithm]:
-    return _distinct("algorithm", (_as_algorithm(_imported("algorithm", one)) for one in given))
+    return _distinct("algorithm", (_as_algorithm(imported("algorithm", one)) for one in given))
 
 
 def bounds(given: Iterable[object]) -> list[Bound | None]:
     """None stands for each instance's default."""
-    found = [None if one is None else formulas.as_bound(_imported("bound", one)) for one in given]
+    found = [None if one is None else formulas.as_bound(imported("bound", one)) for one in given]
     _distinct("bound", filter(None, found))
     return found
-
-
-def window_setting(algorithm: AnyAlgorithm) -> str | None:
-    """The setting that is half the width of an algorithm's window, if we know of one."""
-    return algorithm.window_setting if isinstance(algorithm, BuiltIn) else None
 
 
 def stored_version(part: AnyAlgorithm | Bound) -> str | None:

@@ -16,7 +16,8 @@ from .. import messages
 from ..exact import optimum
 from ..exact.whole_front import front_of
 from ..problem.bound import Bound
-from ..problem.capacities import Dynamics, Schedule
+from ..problem.capacities import Schedule
+from ..problem.dynamics import Dynamics
 from ..problem.formulas import BOUNDS, tightest
 from ..problem.risk import Risk
 from .setting import Setting

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .. import messages
 from ..problem.formulas import BoundLike
@@ -15,10 +16,10 @@ from . import cautions
 from .contenders import AnyAlgorithm
 from .decompose import unavoidable_costs
 from .grid import grid
-from .one_run import LATE_START, Measures
+from .one_run import LATE_START, STOPPED_EARLY, Measures, prepare
 from .parameters import PARAMETERS, SETTINGS, coerce
 from .setting import Setting
-from .store import Store, key
+from .store import SERIES, Store, Writer, key
 from .workers import Job, connected, locally, on_dask
 
 if TYPE_CHECKING:
@@ -26,7 +27,9 @@ if TYPE_CHECKING:
 
 PathLike: TypeAlias = str | os.PathLike[str]
 InstanceLike: TypeAlias = PathLike | Knapsack | Mapping[str, object]
-AlgorithmLike: TypeAlias = str | AnyAlgorithm | Callable[..., object]
+AlgorithmLike: TypeAlias = str | AnyAlgorithm | Mapping[str, object] | Callable[..., object]
+MotionLike: TypeAlias = PathLike | Callable[..., ArrayLike]
+MeasureLike: TypeAlias = str | Callable[[pd.DataFrame], float]
 Results: TypeAlias = dict[Job, Measures]
 
 
@@ -44,11 +47,12 @@ def experiment(
     warmup: int = 10**4,
     seed: int = 0,
     eta: int | Iterable[int | None] | None = None,
-    capacities: Iterable[int] | PathLike | None = None,
+    capacities: MotionLike | Iterable[MotionLike] | ArrayLike | None = None,
     decompose: bool = False,
     workers: int | None = None,
     store: PathLike | None = None,
     scheduler: "str | Client | None" = None,
+    measures: MeasureLike | Iterable[MeasureLike] | None = None,
 ) -> pd.DataFrame:
     """Run algorithms against a moving capacity, for every combination of the settings.
 
@@ -84,8 +88,10 @@ def experiment(
         Of the capacities and the algorithms.
     eta : int or list, optional
         Half the width of POSDC's window. By default it is `r`.
-    capacities : list of int, or path, optional
-        A recorded series, in place of the random walk.
+    capacities : str or function; or a list. Or numbers, optional
+        How the capacity moves: "walk" (the default), "normal-walk", "cycle", "jumps", "fixed", or
+        your ``f(rng, changes, first, ceiling)``. Numbers, or a file of them, are one series for all
+        runs. A 2-D array or a DataFrame has a column for each run.
     decompose : bool
         Add `uncertainty_cost`, `bound_cost` and `tracking_error`, which sum to the error. Where
         they rest on a `front` with a gap, or on another bound than "exact", you get a warning and
@@ -96,12 +102,15 @@ def experiment(
         A folder that keeps runs as they finish, and from which they are reused.
     scheduler : str or distributed.Client, optional
         A Dask cluster to run on.
+    measures : str or function; or a list, optional
+        Further columns: "infeasible_share", "error_before_change", "final_profit", or your function
+        from a run's `History.stretches` to a number.
 
     Returns
     -------
     pandas.DataFrame
         A row for each run: its settings, `evaluations` per iteration, its number `run`, and its
-        `offline_error` and `mean_population`.
+        `offline_error`, `mean_population` and further `measures`.
 
     Examples
     --------
@@ -116,28 +125,27 @@ def experiment(
 def _experiment(given: dict[str, Any]) -> pd.DataFrame:
     given |= {name: coerce(name, given[name]) for name in PARAMETERS if name not in SETTINGS}
     runs, workers, scheduler = given["runs"], given["workers"], given["scheduler"]
-    if workers is not None and scheduler is not None:
-        messages.warn(f"workers={workers} is ignored: with a scheduler, the cluster has its own")
     store = None if given["store"] is None else Store(given["store"])
     groups = grid(given, range(runs))
     settings = [setting for group in groups for setting in group]
     costs = unavoidable_costs(groups, runs) if given["decompose"] else None
 
-    results = {} if store is None else _stored_results(store, settings, runs)
+    stored = {} if store is None else _stored_results(store, settings, runs)
+    wanted = settings[0].measures.keys()
+    results = {job: found for job, found in stored.items() if wanted <= found.keys()}
     reused = len(results)
-    # Run by run, not setting by setting: the time left is honest, and a partial study is balanced.
-    jobs = [Job(setting, run) for group in groups for run in range(runs) for setting in group]
+    jobs = jobs_of(groups, runs)
     missing = [job for job in jobs if job not in results]
     if store is not None:
-        messages.say(f"{len(jobs):,} runs: {reused:,} already stored, {len(missing):,} to run")
+        news = f"{len(jobs):,} runs: {reused:,} already stored, {len(missing):,} to run"
+        if len(stored) > reused:
+            lacking = sorted({name for found in stored.values() for name in wanted - found.keys()})
+            news += f" ({len(stored) - reused:,} of them again, for {', '.join(lacking)})"
+        messages.say(news)
     if missing:
-        _compute(missing, results, store, workers, scheduler)
-    cautions.about_warmup(
-        late=(job.setting for job in jobs if LATE_START in results[job]),
-        counted=(job.setting for job in jobs),
-    )
+        compute(missing, results, workers, scheduler, store, stored)
 
-    table = _table(settings, runs, results)
+    table = table_of(settings, runs, results)
     if costs is not None:
         table = table.join(costs)
         table["tracking_error"] = table.offline_error - table.uncertainty_cost - table.bound_cost
@@ -145,42 +153,69 @@ def _experiment(given: dict[str, Any]) -> pd.DataFrame:
     return table
 
 
-def _table(settings: list[Setting], runs: int, results: Results) -> pd.DataFrame:
+def jobs_of(groups: list[list[Setting]], runs: int) -> list[Job]:
+    """Run by run, not setting by setting: the time left is honest, and a partial study balanced."""
+    return [Job(setting, run) for group in groups for run in range(runs) for setting in group]
+
+
+def table_of(settings: list[Setting], runs: int, results: Results) -> pd.DataFrame:
+    """A row for each run, with a warning about those that are marked."""
+    cautions.about_warmup(
+        late=(job.setting for job, found in results.items() if LATE_START in found),
+        counted=(job.setting for job in results),
+    )
+    cautions.about_early_stops(job.setting for job in results if STOPPED_EARLY in results[job])
     table = pd.DataFrame([setting.columns for setting in settings])
     table = table.merge(pd.DataFrame({"run": range(runs)}), how="cross")
     in_order = [results[Job(setting, run)] for setting in settings for run in range(runs)]
-    for name in MEASURES:
-        table[name] = [measures[name] for measures in in_order]
+    for name in settings[0].measures:
+        table[name] = [found[name] for found in in_order]
     return table
 
 
 def _stored_results(store: Store, settings: list[Setting], runs: int) -> Results:
-    """The wanted runs that the store holds. One that lacks a measure has to be made again."""
+    """All that the store holds of the wanted runs, which may lack a measure."""
     cautions.about_unstored(settings)
     wanted: dict[tuple[object, ...], list[Setting]] = {}
     for setting in settings:
         if setting.record is not None:
             wanted.setdefault(key(setting.record), []).append(setting)
-    results = {}
+    results: Results = {}
+    names = (*MEASURES, LATE_START, STOPPED_EARLY)
     for record in store.records():
-        if record["run"] < runs and MEASURES.keys() <= record.keys():
-            measures = {name: record[name] for name in (*MEASURES, LATE_START) if name in record}
-            for setting in wanted.get(key(record), ()):
-                results[Job(setting, record["run"])] = measures
+        run = record["run"]
+        for setting in wanted.get(key(record), ()) if run < runs else ():
+            if record.get(SERIES) == setting.series(run):
+                found = {name: record[name] for name in names if name in record}
+                results.setdefault(Job(setting, run), {}).update(found)
     return results
 
 
-def _compute(
+def _store(writer: Writer, job: Job, found: Measures, known: Measures) -> None:
+    """Write a run, unless the store has all of it. A user's measure may be edited, and stays out."""
+    ours = {name: found[name] for name in (*MEASURES, LATE_START, STOPPED_EARLY) if name in found}
+    if job.setting.record and not ours.keys() <= known.keys():
+        series = job.setting.series(job.run)
+        record = job.setting.record | ({SERIES: series} if series else {})
+        writer.append({**record, "run": job.run, **ours})
+
+
+def compute(
     jobs: list[Job],
     results: Results,
-    store: Store | None,
     workers: int | None,
     scheduler: "str | Client | None",
+    store: Store | None = None,
+    stored: Results | None = None,
 ) -> None:
     """Add the jobs' results, and store each as it arrives."""
+    if workers is not None and scheduler is not None:
+        messages.warn(f"workers={workers} is ignored: with a scheduler, the cluster has its own")
     total = len(results) + len(jobs)
     writer = None
     try:
+        for algorithm in {job.setting.algorithm.name: job.setting.algorithm for job in jobs}.values():
+            prepare(algorithm)
         with contextlib.ExitStack() as stack:
             if store is not None and any(job.setting.record for job in jobs):
                 writer = stack.enter_context(store.writer())
@@ -191,8 +226,8 @@ def _compute(
             bar = stack.enter_context(messages.progress_bar(total, len(results)))
             for place, measures in stack.enter_context(contextlib.closing(finished)):
                 job = jobs[place]
-                if writer and job.setting.record:
-                    writer.append({**job.setting.record, "run": job.run, **measures})
+                if writer:
+                    _store(writer, job, measures, (stored or {}).get(job, {}))
                 results[job] = measures
                 bar.update()
     except KeyboardInterrupt:

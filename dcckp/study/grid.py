@@ -1,23 +1,26 @@
 """From what a user typed to a grid of settings. Whatever is refused is refused before any run."""
 
-import dataclasses
 import itertools
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import messages, values
+from ..algorithms.catalogue import BuiltIn
+from ..engine.mutation import expected_flips
 from ..exact import optimum, question
 from ..problem.bound import Bound
 from ..problem.capacities import count_periods
+from ..problem.dynamics import Motion
 from ..problem.formulas import BOUNDS, applies_to, tightest
 from ..problem.knapsack import Knapsack
 from ..problem.risk import Risk
-from . import cautions, contenders
+from . import cautions, contenders, measures, motions
 from .contenders import AnyAlgorithm
-from .instances import Instance, instances, recorded_series
+from .instances import Instance, instances
 from .parameters import (
     MAX_RUNS,
     NUMBERS,
@@ -57,19 +60,26 @@ def _combinations(axes: Axes) -> list[dict[str, Any]]:
     return list(distinct.values())
 
 
-def _series(axes: Axes) -> np.ndarray | None:
-    """The recorded capacities, if there are any. They must last for the shortest τ."""
+def _sources(axes: Axes, runs: range) -> list[motions.Source]:
+    """The ways for the capacity to move. Recorded ones must last for the shortest τ."""
     [capacities] = axes["capacities"]
     [iterations] = axes["iterations"]
     tau = min(axes["tau"])
-    series = None if capacities is None else recorded_series(capacities)
-    needed = values.whole("iterations / tau", count_periods(iterations, tau), 1, MAX_CHANGES)
-    if series is not None and len(series) < needed:
-        raise ValueError(
-            f"capacities has {len(series):,} values, but {iterations:,} iterations at tau={tau} "
-            f"need {needed:,}: set iterations={len(series) * tau} or raise tau"
-        )
-    return series
+    sources = motions.sources(capacities)
+    values.whole("iterations / tau", count_periods(iterations, tau), 1, MAX_CHANGES)
+    for source in sources:
+        motions.check_size(source, iterations, tau, runs)
+    return sources
+
+
+def _motions(sources: list[motions.Source], axes: Axes) -> dict[int, list[Motion]]:
+    """For each τ, without repeats."""
+    [iterations] = axes["iterations"]
+    found = {}
+    for tau in axes["tau"]:
+        changes = count_periods(iterations, tau)
+        found[tau] = list(dict.fromkeys(motions.motion(source, changes) for source in sources))
+    return found
 
 
 def _check_deltas(instance: Instance, delta: float | None) -> None:
@@ -138,7 +148,7 @@ def _settings(
     algorithms: list[AnyAlgorithm],
     given_bounds: list[Bound | None],
     axes: Axes,
-    series: np.ndarray | None,
+    by_tau: dict[int, list[Motion]],
 ) -> list[Setting]:
     """The cells of one knapsack."""
     label, knapsack = instance
@@ -150,17 +160,23 @@ def _settings(
         for name, delta, alpha in itertools.product(bounds, axes["delta"], axes["alpha"])
     }
     settings = []
-    for numbers, algorithm, bound in itertools.product(_combinations(axes), algorithms, bounds):
-        periods = count_periods(numbers["iterations"], numbers["tau"])
-        setting = Setting(
-            instance=label,
-            knapsack=knapsack,
-            algorithm=algorithm,
-            risk=risks[bound, numbers["delta"], numbers["alpha"]],
-            numbers=numbers,
-            recorded=None if series is None else series[:periods],
-        )
-        settings.append(setting)
+    for numbers in _combinations(axes):
+        for motion, algorithm, bound in itertools.product(
+            by_tau[numbers["tau"]], algorithms, bounds
+        ):
+            setting = Setting(
+                instance=label,
+                knapsack=knapsack,
+                algorithm=algorithm,
+                risk=risks[bound, numbers["delta"], numbers["alpha"]],
+                numbers=numbers,
+                motion=motion,
+                measures=measures.USUAL,
+            )
+            settings.append(setting)
+    for algorithm in algorithms:
+        if isinstance(algorithm, BuiltIn) and hasattr(algorithm.options, "mutation"):
+            expected_flips("mutation", algorithm.options.mutation, knapsack.n)
     cautions.about_rounding(settings[0])
     return settings
 
@@ -181,23 +197,30 @@ def _highest_capacity(settings: list[Setting], runs: range) -> int:
 def grid(given: Mapping[str, object], runs: range) -> list[list[Setting]]:
     """Every combination of the given SETTINGS, without repeats, grouped by knapsack.
 
-    `runs` are the numbers of the runs that will be made.
+    `runs` are the numbers of the runs that will be made. `given` may have `measures` too.
     """
     axes = _axes(given)
-    size = len(runs) * math.prod(map(len, axes.values()))
+    sources = _sources(axes, runs)
+    size = len(runs) * len(sources) * math.prod(map(len, axes.values()))
     if size > MAX_RUNS:
         raise values.refuse("the number of runs in one experiment", size, f"at most {MAX_RUNS:,}")
     algorithms = contenders.algorithms(axes["algorithm"])
     bounds = contenders.bounds(axes["bound"])
-    series = _series(axes)
-    first_capacity = None if series is None else int(series[0])
+    taken = measures.chosen(coerce("measures", given.get("measures")))
+    by_tau = _motions(sources, axes)
     sizes = list(dict.fromkeys(n or USUAL_N for n in axes["n"]))
+    are_recorded = not any(isinstance(source, Motion) for source in sources)
+    first_capacity = int(np.ravel(sources[0])[0]) if are_recorded else None
 
     groups = []
     for named in instances(axes["instance"], sizes, first_capacity):
         for instance, its_axes in _with_deltas(named, bounds, axes):
-            settings = _settings(instance, algorithms, bounds, its_axes, series)
+            settings = _settings(instance, algorithms, bounds, its_axes, by_tau)
+            for dynamics in dict.fromkeys(one.dynamics for one in settings if one.motion.is_users):
+                motions.check_function(dynamics, runs)
             highest = _highest_capacity(settings, runs)
-            groups.append([dataclasses.replace(one, highest_capacity=highest) for one in settings])
-    cautions.about_windows(itertools.chain(*groups), eta_given=axes["eta"] != [None])
+            groups.append(
+                [replace(one, highest_capacity=highest, measures=taken) for one in settings]
+            )
+    cautions.about_windows(itertools.chain(*groups), runs[0], eta_given=axes["eta"] != [None])
     return groups

@@ -1,16 +1,19 @@
 """One run in full, to plot or inspect."""
 
-from collections.abc import Iterable
+import bisect
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import scoring, values
+from .. import messages, scoring, values
 from ..algorithms.catalogue import BuiltIn
+from ..engine.search import Search
 from . import cautions
 from .grid import grid
-from .one_run import LATE_START, make_run, measure
+from .measures import stretch_table
+from .one_run import LATE_START, STOPPED_EARLY, make_run, measure, paused_after, prepare
 from .parameters import MAX_RUNS, SETTINGS
 from .setting import Setting
 
@@ -27,7 +30,11 @@ class History:
     populations : dict
         For each snapshot's iteration, a table of the members after it.
     offline_error, mean_population : float
-        The measures, as in the table of runs.
+        As in the table of runs. Further `measures` are attributes too.
+    stretches : pandas.DataFrame
+        The scored iterations, cut wherever a period begins or the best packing changes: a row for
+        each stretch, with its first `iteration`, its `duration`, its `period`, and the rest as `at`
+        gives it. This is what a measure of your own gets.
     setting : Setting
         Its `knapsack`, `algorithm` and `bound`, and each number by its name.
 
@@ -42,12 +49,17 @@ class History:
     offline_error: float
     mean_population: float
 
-    def __init__(self, setting: Setting, run: scoring.Run) -> None:
+    def __init__(self, setting: Setting, number: int, run: scoring.Run) -> None:
         self.setting = setting
+        self._number = number
         self._run = run
+        self._search: Search | None = None  # where `items` last paused a built-in algorithm
+        self._noted = list(run.trace.packings)
         measures = measure(setting, run)
         if measures.pop(LATE_START, False):
             cautions.about_warmup(late=[setting], counted=[setting])
+        if measures.pop(STOPPED_EARLY, False):
+            cautions.about_early_stops([setting])
         vars(self).update(measures)
         self.log = self._packings(run.trace.log)
         self.log.insert(0, "iteration", run.trace.log["iteration"] - setting.warmup)
@@ -84,18 +96,79 @@ class History:
             raise ValueError(f"iterations run from {first} to {last}")
         return pd.DataFrame({"iteration": t, **scoring.state_at(self._run, t - first)})
 
+    @property
+    def stretches(self) -> pd.DataFrame:
+        return stretch_table(self._run)
 
-def history(*, run: int = 0, snapshots: Iterable[int] = (), **settings: object) -> History:
+    def items(self, iteration: int) -> list[int]:
+        """The best packing after an iteration.
+
+        A built-in algorithm is run again up to there, so ask for several in rising order.
+
+        Parameters
+        ----------
+        iteration : int
+            From −warmup to iterations − 1.
+
+        Returns
+        -------
+        list of int
+            The indices of its items, from 0.
+
+        Examples
+        --------
+        >>> import dcckp
+        >>> run = dcckp.history(iterations=100)
+        >>> bool(run.setting.knapsack.profits[run.items(99)].sum() == run.at(99).profit[0])
+        True
+        """
+        setting = self.setting
+        t = values.whole("iteration", iteration, -setting.warmup, setting.iterations - 1)
+        t += setting.warmup
+        if isinstance(setting.algorithm, BuiltIn):
+            self._search = paused_after(setting, self._number, t, self._search)
+            return self._search.best_items().tolist()
+        since = self._noted[bisect.bisect_right(self._noted, t) - 1]
+        bits = np.frombuffer(self._run.trace.packings[since], np.uint8)
+        return np.flatnonzero(np.unpackbits(bits, bitorder="little")).tolist()
+
+
+def _settings_in(row: object) -> dict[str, object]:
+    """Those in a row of a table of runs, with its number."""
+    if isinstance(row, pd.DataFrame) and len(row) == 1:
+        row = row.iloc[0]
+    if isinstance(row, pd.Series):
+        row = row.to_dict()
+    elif isinstance(row, tuple) and hasattr(row, "_asdict"):
+        row = row._asdict()
+    if not (isinstance(row, Mapping) and "run" in row):
+        raise values.refuse("row", row, "one row of a table of runs, such as runs.iloc[0]")
+    found = {name: row[name] for name in [*SETTINGS, "run", "offline_error"] if name in row}
+    if found.get("eta") == found.get("r"):
+        found.pop("eta", None)  # it follows r, and may not have been given
+    return found
+
+
+def history(
+    row: "pd.Series | Mapping[str, object] | None" = None,
+    *,
+    run: int | None = None,
+    snapshots: Iterable[int] = (),
+    **settings: object,
+) -> History:
     """One run of an `experiment`, in full.
 
     Parameters
     ----------
-    run : int
-        Its number, as in the table of runs.
+    row : pandas.Series, optional
+        A row of a table of runs, to replay. Your own items, functions and recorded capacities are
+        only labels there, so give those again. You get a warning if the error is not the row's.
+    run : int, optional
+        Its number, as in the table of runs. By default 0, or the row's.
     snapshots : iterable of int
         Iterations after which to keep the population of a built-in algorithm.
     **settings
-        Those of `experiment` that a run depends on, with one value each.
+        Those of `experiment` that a run depends on, with one value each; and `measures`.
 
     Returns
     -------
@@ -104,15 +177,16 @@ def history(*, run: int = 0, snapshots: Iterable[int] = (), **settings: object) 
     Examples
     --------
     >>> import dcckp
-    >>> runs = dcckp.experiment(algorithm="ea", iterations=1000, runs=3)
-    >>> last = dcckp.history(algorithm="ea", iterations=1000, run=2)
-    >>> bool(last.offline_error == runs.offline_error[2])
+    >>> runs = dcckp.experiment(algorithm="ea", capacities="cycle", iterations=1000, runs=3)
+    >>> worst = runs.loc[runs.offline_error.idxmax()]
+    >>> bool(dcckp.history(worst).offline_error == worst.offline_error)
     True
     """
     for name in settings:
-        values.choice("a setting of history", name, SETTINGS)
-    run = values.whole("run", run, 0, MAX_RUNS)
-    groups = grid(SETTINGS | settings, runs=range(run, run + 1))
+        values.choice("a setting of history", name, [*SETTINGS, "measures"], "give a row as row=")
+    in_row = {} if row is None else _settings_in(row)
+    number = values.whole("run", in_row.get("run", 0) if run is None else run, 0, MAX_RUNS)
+    groups = grid(SETTINGS | in_row | settings, runs=range(number, number + 1))
     cells = [setting for group in groups for setting in group]
     if len(cells) > 1:
         raise ValueError("history follows one run: give one value for each setting, not a list")
@@ -123,4 +197,12 @@ def history(*, run: int = 0, snapshots: Iterable[int] = (), **settings: object) 
         raise ValueError(
             "snapshots are for built-in algorithms: your own function can keep its own"
         )
-    return History(setting, make_run(setting, run, snapshots))
+    prepare(setting.algorithm)
+    made = History(setting, number, make_run(setting, number, snapshots, keeps_items=True))
+    expected = in_row.get("offline_error", made.offline_error)
+    if not np.isclose(made.offline_error, expected, rtol=1e-9):  # type: ignore[call-overload]
+        messages.warn(
+            f"this is not the row's run: its offline error is {made.offline_error:,.10g}, and the "
+            f"row has {expected:,.10g}. A setting, or your own items or functions, must differ"
+        )
+    return made

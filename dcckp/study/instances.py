@@ -1,19 +1,18 @@
-"""From what a user named to knapsacks with labels, and to a recorded series of capacities."""
+"""From what a user named to knapsacks with labels."""
 
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from .. import messages, values
 from ..exact import optimum
 from ..problem.benchmarks import KINDS, PAPERS_SHIFT, benchmark
-from ..problem.knapsack import MAX_N, MAX_VALUE, Knapsack
-from ..readers import read_capacities, read_knapsack
-from .parameters import USUAL_N, unquoted
+from ..problem.knapsack import MAX_N, Knapsack
+from ..readers import read_knapsack
+from .parameters import USUAL_N
 
 _FILE_OPTIONS = {"path", "capacity", "instance", "columns"}
 _BENCHMARK_OPTIONS = {"kind", "n", "cv"}
@@ -74,6 +73,9 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
             new = _benchmarks(given, sizes)
         elif file := _as_file(given):
             new = [_read(file, capacity, taken=dict(found.values()))]
+        elif isinstance(given, str) and given.partition(" cv=")[0] in KINDS:  # as it is labelled
+            kind, _, cv = given.partition(" cv=")
+            new = _benchmarks({"kind": kind, "cv": cv}, sizes)
         elif isinstance(given, pd.DataFrame):
             raise ValueError("instance is a DataFrame: give dcckp.read_knapsack(table, capacity)")
         else:
@@ -91,15 +93,3 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
             "benchmarks that have no n of their own, and a Knapsack or a file keeps all its items"
         )
     return list(found.values())
-
-
-def recorded_series(given: object) -> np.ndarray:
-    """The checked capacities in a list or a file."""
-    given = unquoted("capacities", given)
-    if isinstance(given, str | os.PathLike):
-        given = read_capacities(given)
-    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping) else []
-    if not listed:
-        raise values.refuse("capacities", given, "a list of whole numbers, or a file of them")
-    checked = [values.whole(f"capacities[{i}]", c, 0, MAX_VALUE) for i, c in enumerate(listed)]
-    return np.array(checked, np.int64)

@@ -3,21 +3,27 @@
 import threading
 import traceback
 from collections.abc import Collection
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from .. import scoring
 from ..algorithms.catalogue import BuiltIn
 from ..engine.compiling import PACKAGE
-from ..engine.search import Trace
+from ..engine.search import Search, Trace
 from ..exact import optimum
+from ..plugins.algorithm import Algorithm
 from ..plugins.black_box import run_function
+from ..plugins.decorator import is_compiled
+from ..plugins.referee import Referee
 from ..problem.capacities import Schedule
 from ..problem.task import Task
+from .contenders import AnyAlgorithm
 from .setting import Setting
 
 CHUNK = 2**18  # evaluations in one call of a kernel: Python sees Ctrl-C only between calls
-LATE_START = "late_start"  # beside the measures, and only of a run whose warm-up was too short
-Measures: TypeAlias = dict[str, float]
+# Beside its measures a run has these marks, if they apply.
+LATE_START = "late_start"  # its warm-up was too short
+STOPPED_EARLY = "stopped_early"  # its optimiser returned before it was over
+Measures: TypeAlias = dict[str, Any]  # numbers, but for `curves`
 
 
 def _run_built_in(
@@ -49,28 +55,69 @@ def _run_built_in(
     )
 
 
+def paused_after(setting: Setting, run: int, t: int, search: Search | None) -> Search:
+    """A built-in algorithm's run, paused after iteration t. `search` may be an earlier pause."""
+    assert isinstance(setting.algorithm, BuiltIn)
+    schedule = setting.dynamics.schedule(run)
+    if search is None or search.progress.iterations > t + 1:
+        search = setting.algorithm.search(setting.task(run, int(schedule.capacities[0])))
+    length = CHUNK // setting.algorithm.evaluations
+    for chunk in schedule.chunks(search.progress.iterations, t + 1, length):
+        search.advance(chunk)
+    return search
+
+
+def prepare(algorithm: AnyAlgorithm) -> None:
+    """Compile a user's function if it asks for that, so that it is refused before any run."""
+    if isinstance(algorithm, Algorithm) and is_compiled(algorithm.function):
+        from ..plugins.native import host  # it teaches numba much, which takes time
+
+        host.prepare(algorithm.function)
+
+
+def _run_users(
+    algorithm: Algorithm,
+    task: Task,
+    schedule: Schedule,
+    keeps_items: bool,
+    stop: threading.Event | None,
+) -> Trace:
+    function, budget = algorithm.function, algorithm.evaluations
+    if is_compiled(function):
+        from ..plugins.native import host
+
+        return host.run_compiled(function, task, schedule, budget, keeps_items, stop)
+    return run_function(function, task, Referee(task.knapsack.n, schedule, budget, keeps_items))
+
+
 def make_run(
     setting: Setting,
     run: int,
     snapshots: Collection[int] = (),
     stop: threading.Event | None = None,
+    keeps_items: bool = False,
 ) -> scoring.Run:
-    """Run the algorithm. `snapshots` count from the first scored iteration."""
+    """Run the algorithm. `snapshots` count from the first scored iteration.
+
+    With `keeps_items`, the trace of a user's algorithm has its best packings' items too.
+    """
     algorithm = setting.algorithm
     schedule = setting.dynamics.schedule(run)
     task = setting.task(run, first_capacity=int(schedule.capacities[0]))
     if isinstance(algorithm, BuiltIn):
         trace = _run_built_in(algorithm, task, schedule, snapshots, stop)
     else:
-        trace = run_function(algorithm.function, algorithm.evaluations, task, schedule)
+        trace = _run_users(algorithm, task, schedule, keeps_items, stop)
     optima = optimum.deterministic(setting.knapsack, setting.highest_capacity)
     return scoring.Run(trace, schedule, setting.risk, optima)
 
 
 def measure(setting: Setting, finished: scoring.Run) -> Measures:
-    measures = {name: float(function(finished)) for name, function in scoring.MEASURES.items()}
+    measures = {name: function(finished) for name, function in setting.measures.items()}
     if scoring.started_late(finished, reach=max(setting.r, setting.eta)):
         measures[LATE_START] = True
+    if finished.trace.stopped_early:
+        measures[STOPPED_EARLY] = True
     return measures
 
 

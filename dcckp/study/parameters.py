@@ -52,11 +52,12 @@ PARAMETERS = {
     "iterations": Parameter(10**6, whole_between(1, 10**8)),
     "warmup": Parameter(10**4, whole_between(0, 10**8)),
     "seed": Parameter(0, whole_between(0, 2**63 - 1)),
-    "capacities": Parameter(None),
+    "capacities": Parameter(None),  # `motions.py` tells a grid from a series
     "decompose": Parameter(False, values.flag, key=False),
     "workers": Parameter(None, whole_between(1, 4096), key=False),
     "store": Parameter(None, key=False),
     "scheduler": Parameter(None, key=False),
+    "measures": Parameter(None, key=False),
 }
 # What a run depends on, with the defaults; and those of them that it takes as plain numbers.
 SETTINGS = {name: parameter.default for name, parameter in PARAMETERS.items() if parameter.key}

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
-import numpy as np
-
+from ..algorithms.catalogue import BuiltIn
 from ..problem.bound import Bound
-from ..problem.capacities import Dynamics
-from ..problem.knapsack import Knapsack
+from ..problem.dynamics import Dynamics, Motion
+from ..problem.knapsack import Knapsack, digest
 from ..problem.risk import Risk
 from ..problem.task import Task
 from .contenders import AnyAlgorithm, stored_version
+from .measures import Measure
 from .parameters import SETTINGS
 
 Fields: TypeAlias = dict[str, str | float]
@@ -28,7 +28,8 @@ class Setting:
     algorithm: AnyAlgorithm
     risk: Risk
     numbers: Mapping[str, float]  # by the names in `parameters.NUMBERS`
-    recorded: np.ndarray | None  # a series of capacities in place of the random walk
+    motion: Motion
+    measures: Mapping[str, Measure]  # what to take of a run, by name
     highest_capacity: int = 0  # whose optimum a run can need
 
     def __getattr__(self, name: str) -> Any:
@@ -41,9 +42,18 @@ class Setting:
     def bound(self) -> Bound:
         return self.risk.bound
 
+    @property
+    def window(self) -> tuple[str, int] | None:
+        """The setting or option that is half the width of the algorithm's window, and its value."""
+        if not isinstance(self.algorithm, BuiltIn) or not self.algorithm.window_setting:
+            return None
+        name = self.algorithm.window_setting
+        return name, getattr(self.algorithm.options, name, self.numbers.get(name, 0))
+
     @cached_property
     def dynamics(self) -> Dynamics:
         return Dynamics(
+            motion=self.motion,
             first=int(self.knapsack.capacity),
             ceiling=int(self.knapsack.weights.sum()),
             r=self.r,
@@ -51,7 +61,6 @@ class Setting:
             warmup=self.warmup,
             iterations=self.iterations,
             seed=self.seed,
-            recorded=self.recorded,
         )
 
     @cached_property
@@ -62,7 +71,7 @@ class Setting:
             "n": self.knapsack.n,
             "algorithm": str(self.algorithm.name),
             "bound": str(self.bound.name),
-            "capacities": self.dynamics.label,
+            "capacities": self.motion.label,
             **self.numbers,
         }
         in_order = {name: shown[name] for name in SETTINGS}
@@ -82,6 +91,10 @@ class Setting:
             "bound_version": bound_version,
             "knapsack": self.knapsack.fingerprint,
         }
+
+    def series(self, run: int) -> str | None:
+        """A digest of a run's capacities, where their label would not notice an edit."""
+        return digest(self.dynamics.schedule(run).capacities) if self.motion.is_users else None
 
     def task(self, run: int, first_capacity: int) -> Task:
         """What the algorithm is told in this run."""

@@ -35,6 +35,7 @@ _KNOWN_BY = {
 }
 KEY = [field for name in SETTINGS for field in _KNOWN_BY.get(name, [name])]
 key = operator.itemgetter(*KEY)  # all that a record's run depends on, but for its number
+SERIES = "series"  # beside the key: a digest of the run's capacities, if a user's function drew them
 
 _ANY_FORMAT = re.compile(r"runs-v(?P<format>\d+)-[^.]+\.")
 _NAME = re.compile(
@@ -227,5 +228,5 @@ def read_store(folder: str | os.PathLike[str]) -> pd.DataFrame:
         raise values.refuse("store", str(folder), "an existing folder")
     runs: dict[tuple[object, ...], Record] = {}
     for record in store.records():  # a run that is stored twice may have gained a measure
-        runs.setdefault((*key(record), record["run"]), {}).update(record)
+        runs.setdefault((*key(record), record["run"], record.get(SERIES, "")), {}).update(record)
     return pd.DataFrame([runs[name] for name in sorted(runs)])

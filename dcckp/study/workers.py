@@ -11,6 +11,7 @@ import joblib
 
 from .. import values
 from ..algorithms.catalogue import BuiltIn
+from ..plugins.decorator import is_compiled
 from .one_run import Measures, perform
 from .setting import Setting
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 # What work costs, in evaluations by a kernel.
 SET_UP = 10**5  # of one run
+COMPILED_EVALUATION = 10  # by a user's function
 PYTHON_EVALUATION = 300
 BATCH = 4 * 10**6  # about a tenth of a second, because Dask spends milliseconds on every task
 
@@ -29,7 +31,14 @@ class Job(NamedTuple):
 
     @property
     def is_compiled(self) -> bool:
-        return isinstance(self.setting.algorithm, BuiltIn)
+        return self.evaluation_cost < PYTHON_EVALUATION
+
+    @property
+    def evaluation_cost(self) -> int:
+        algorithm = self.setting.algorithm
+        if isinstance(algorithm, BuiltIn):
+            return 1
+        return COMPILED_EVALUATION if is_compiled(algorithm.function) else PYTHON_EVALUATION
 
 
 Done: TypeAlias = tuple[int, Measures]  # a job's place in the list, and its result
@@ -42,7 +51,7 @@ def _do(place: int, job: Job, stop: threading.Event | None = None) -> Done:
 
 def locally(jobs: list[Job], workers: int | None) -> Finished:
     """Each job as it finishes. Kernels release the GIL, and Python functions do not."""
-    for compiled in (False, True):  # a user's function may fail: find that out first
+    for compiled in (False, True):  # plain functions are the likeliest to fail: find that out first
         places = [place for place, job in enumerate(jobs) if job.is_compiled == compiled]
         if not places:
             continue
@@ -77,7 +86,7 @@ def _batches(jobs: list[Job]) -> Iterator[list[tuple[int, Job]]]:
     for place, job in enumerate(jobs):
         setting = job.setting
         evaluations = (setting.warmup + setting.iterations) * setting.algorithm.evaluations
-        cost += SET_UP + evaluations * (1 if job.is_compiled else PYTHON_EVALUATION)
+        cost += SET_UP + evaluations * job.evaluation_cost
         batch.append((place, job))
         if cost >= BATCH:
             yield batch

@@ -1,0 +1,225 @@
+"""How numba is taught new types. The other files of this folder use it through these names."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, errors
+from numba.core.base import BaseContext
+from numba.core.imputils import RefType, iternext_impl
+from numba.core.registry import cpu_target
+from numba.core.typing import Signature
+from numba.extending import (
+    NativeValue,
+    box,
+    intrinsic,
+    lower_builtin,
+    make_attribute_wrapper,
+    models,
+    overload,
+    overload_attribute,
+    overload_method,
+    register_model,
+    unbox,
+)
+
+from ...engine.compiling import Function, Values
+
+Native: TypeAlias = Any  # a value of one of these types, which exists only in compiled code
+Type: TypeAlias = types.Type
+Typed: TypeAlias = tuple[Signature, Callable[..., ir.Value]]
+Refusal = errors.TypingError
+
+INT = types.int64
+FLOAT = types.float64
+OWNER = types.MemInfoPointer(types.voidptr)  # frees its memory once nothing refers to it
+WORDS = types.CPointer(INT)
+
+_CALLED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INLINED = _CALLED | {"forceinline": True}
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function into its callers."""
+    return numba.njit(**_INLINED)(function)
+
+
+def borrowing(function: Function) -> Function:
+    """`inlined`, for a function that neither makes nor returns a set: it counts no references."""
+    return numba.njit(**_INLINED, _nrt=False)(function)
+
+
+def called(function: Function) -> Function:
+    """Compile a function that is too rare or too long to be worth a copy in each caller."""
+    return numba.njit(**_CALLED)(function)
+
+
+def checked(function: Function) -> Function:
+    """Compile a user's function: every index is checked, and other threads run meanwhile."""
+    return numba.njit(boundscheck=True, nogil=True, no_cfunc_wrapper=True)(function)
+
+
+def type_of(value: object) -> Type | None:
+    """None if numba has no type for it."""
+    cpu_target.typing_context.refresh()
+    cpu_target.target_context.refresh()
+    try:
+        return cpu_target.typing_context.resolve_value_type(value)
+    except (ValueError, errors.NumbaError):
+        return None
+
+
+def structure(name: str, base: type = types.Type, *of_base: Type, **fields: Type) -> Type:
+    """A type of values with these fields, which never change. `name` is for numba's messages."""
+    kind = type(name, (base,), {})
+    members = [(f"field_{field}", of) for field, of in fields.items()]  # none may begin with _
+
+    @register_model(kind)
+    class Model(models.StructModel):
+        def __init__(self, manager: object, of: Type) -> None:
+            super().__init__(manager, of, members)
+
+    for field in fields:
+        make_attribute_wrapper(kind, f"field_{field}", field)
+    box(kind)(lambda _, value, c: c.pyapi.make_none())  # what an algorithm returns is not used
+    return kind(name, *of_base)
+
+
+def maker(kind: Type) -> Callable[..., Native]:
+    """The function that makes a `structure` from its fields, given as one tuple."""
+
+    @intrinsic
+    def make(_: object, fields: Type) -> Typed:
+        def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
+            made = cgutils.create_struct_proxy(kind)(context, builder)
+            model = context.data_model_manager[kind]
+            for place, value in enumerate(cgutils.unpack_tuple(builder, values[0])):
+                made[place] = context.cast(builder, value, fields[place], model.get_type(place))
+            context.nrt.incref(builder, kind, made._getvalue())
+            return made._getvalue()
+
+        return kind(fields), emit
+
+    return make
+
+
+def handle(name: str, state: np.dtype, advance: Callable[[Native], int] | None = None) -> Type:
+    """A type whose one field, `_state`, is a record that Python passes in and keeps alive.
+
+    It costs no counting of references. With `advance`, it is an iterator, which ends when that
+    function of the record returns −1.
+    """
+    record = numba.from_dtype(state)
+    iterator = () if advance is None else (types.SimpleIteratorType, INT)
+    kind = structure(name, *iterator, _state=record)
+
+    @unbox(type(kind))
+    def from_python(_: Type, given: ir.Value, c: Any) -> NativeValue:
+        native = c.unbox(record, given)
+        made = cgutils.create_struct_proxy(kind)(c.context, c.builder)
+        made[0] = native.value
+        return NativeValue(made._getvalue(), native.is_error, native.cleanup)
+
+    def step(
+        context: BaseContext, builder: ir.IRBuilder, _: object, values: Values, result: Any
+    ) -> None:
+        function = types.Dispatcher(advance)
+        signature = context.typing_context.resolve_function_type(function, (record,), {})
+        call = context.get_function(function, signature)
+        value = call(builder, [builder.extract_value(values[0], 0)])
+        result.set_valid(builder.icmp_signed(">=", value, value.type(0)))
+        result.yield_(value)
+
+    if advance is not None:
+        lower_builtin("iternext", type(kind))(iternext_impl(RefType.UNTRACKED)(step))
+    return kind
+
+
+def _always(function: Function) -> Callable[..., Function]:
+    return functools.wraps(function)(lambda *_, **__: function)
+
+
+def method(kind: Type, inline: bool = True) -> Callable[[Function], Function]:
+    """Make a function a method of a type, under its own name."""
+
+    def register(function: Function) -> Function:
+        options = _INLINED if inline else _CALLED
+        overload_method(type(kind), function.__name__, jit_options=options)(_always(function))
+        return function
+
+    return register
+
+
+def attribute(kind: Type, name: str, function: Callable[[Native], object]) -> None:
+    overload_attribute(type(kind), name, jit_options=_INLINED)(_always(function))
+
+
+def by_types(target: Callable[..., object]) -> Callable[[Function], Function]:
+    """Compile calls of `target`. The decorated function gets their types, and returns the code."""
+    return overload(target, jit_options=_INLINED, strict=False)
+
+
+def unwrapped(kind: Type | None) -> Type | None:
+    """The type of a variable that may also be None, when it is not."""
+    return kind.type if isinstance(kind, types.Optional) else kind
+
+
+def is_missing(kind: Type | None) -> bool:
+    """Whether an argument of this type was left out, or is None."""
+    return kind is None or isinstance(kind, types.NoneType | types.Omitted)
+
+
+@intrinsic
+def whole(_: object, number: Type) -> Typed:
+    """The number, which must be an integer. numba itself would cut a float short."""
+    if not isinstance(unwrapped(number), types.Integer | types.Boolean):
+        raise Refusal(f"a whole number is needed here, not a value of type {number}")
+    return INT(INT), lambda context, builder, signature, values: values[0]
+
+
+@intrinsic
+def allocate(_: object, count: Type) -> Typed:
+    """An OWNER and its WORDS, which are not cleared. It is quicker to make than an array."""
+    pair = types.Tuple([OWNER, WORDS])
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
+        owner = context.nrt.meminfo_alloc(builder, builder.mul(values[0], values[0].type(8)))
+        data = context.nrt.meminfo_data(builder, owner)
+        words = builder.bitcast(data, context.get_value_type(WORDS))
+        return context.make_tuple(builder, pair, [owner, words])
+
+    return pair(INT), emit
+
+
+@intrinsic
+def unallocated(_: object) -> Typed:
+    """The same pair, without any memory."""
+    pair = types.Tuple([OWNER, WORDS])
+    return pair(), lambda context, builder, signature, values: context.get_constant_null(pair)
+
+
+@intrinsic
+def call_python(_: object, address: Type, request: Type) -> Typed:
+    """Call a `ctypes` function that takes an int64."""
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
+        function = ir.FunctionType(ir.VoidType(), [values[1].type])
+        builder.call(builder.inttoptr(values[0], function.as_pointer()), [values[1]])
+        return context.get_dummy_value()
+
+    return types.void(INT, INT), emit
+
+
+@intrinsic
+def first_field(_: object, record: Type) -> Typed:
+    """A record's first field, an int64, read afresh each time: another thread may change it."""
+
+    def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
+        field = builder.bitcast(values[0], context.get_value_type(WORDS))
+        return builder.load_atomic(field, "monotonic", 8)
+
+    return INT(record), emit

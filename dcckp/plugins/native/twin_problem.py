@@ -1,0 +1,267 @@
+"""`Problem` and `Packing` for compiled code. `black_box.py` says what each method does."""
+
+import math
+import operator
+from collections.abc import Callable
+
+from ...engine.compiling import unsigned
+from ...engine.mutation import USUAL_FLIPS
+from ...problem.bound import Ranking
+from ...problem.risk import KernelRisk, c_star, safety
+from ..packing import NOTHING, Totals
+from .bindings import (
+    FLOAT,
+    INT,
+    Native,
+    Type,
+    attribute,
+    borrowing,
+    by_types,
+    called,
+    handle,
+    inlined,
+    maker,
+    method,
+    structure,
+    unwrapped,
+)
+from .shared_state import NEXT_CHUNK, NOTE_ITEMS, OVER_BUDGET, STATE, TAIL, ask, stop_if_told
+from .twin_sets import (
+    ITEMS,
+    as_items,
+    bit,
+    check_assigned,
+    count_words,
+    in_words,
+    listed_at,
+    lowest_item,
+    no_items,
+    toggle,
+    uncleared,
+)
+
+PACKING = structure(
+    "Packing",
+    items=ITEMS,  # never listed
+    profit=INT,
+    weight=INT,
+    k=INT,
+    c_star=FLOAT,
+    variance=FLOAT,
+    _spread=INT,
+    _coarse_variance=INT,
+    _fine_variance=INT,
+)
+_make = maker(PACKING)
+
+
+@inlined
+def _tick(state: Native) -> int:
+    """End an iteration and begin the next. Returns its capacity, or −1 if the run is over."""
+    stop_if_told(state)
+    t = state.t
+    if t == state.end:
+        return -1
+    if t >= 0:
+        best, logged = state.best, state.logged
+        if (best[0] != logged[0]) | (best[1] != logged[1]) | (best[2] != logged[2]):
+            entry = unsigned(state.entries)
+            state.log[entry, 0] = t
+            for i in range(3):
+                state.log[entry, i + 1] = logged[i] = best[i]
+            state.entries += 1
+        state.headcount += state.population * (t >= state.warmup)
+
+    t += 1
+    state.t = t
+    state.changed = False
+    if t == state.end:
+        state.evaluations_left = 0
+        return -1
+    if t == state.ends[unsigned(state.period)]:
+        state.period += 1
+        if state.period == state.periods:
+            ask(state, NEXT_CHUNK)
+        capacity = state.capacities[unsigned(state.period)]
+        state.changed = capacity != state.capacity
+        state.capacity = capacity
+    state.evaluations_left = state.budget
+    return state.capacity
+
+
+PROBLEM = handle("Problem", STATE, advance=_tick)
+
+
+def _field(name: str) -> Callable[[Native], object]:
+    return lambda problem: problem._state[name]
+
+
+for _name in (
+    *("n", "r", "eta", "tau", "iterations", "warmup"),
+    *("alpha", "max_profit", "capacity", "changed"),
+):
+    attribute(PROBLEM, _name, _field(_name))
+attribute(PROBLEM, "bound", lambda problem: str(problem._state.bound))
+attribute(PROBLEM, "delta", lambda p: None if math.isnan(p._state.delta) else p._state.delta)
+
+
+@inlined
+def _risk(state: Native) -> KernelRisk:
+    ranking = Ranking(state.per_spread, state.per_slack)
+    return KernelRisk(state.margins, ranking, state.count_bits, state.unit, state.z)
+
+
+@inlined
+def _packing(state: Native, items: Native, totals: Totals) -> Native:
+    profit, weight, spread, coarse, fine = totals
+    k = spread & ((1 << state.count_bits) - 1) if state.count_bits else spread
+    variance = coarse * state.coarse_unit + fine * state.fine_unit
+    safe_from = c_star(_risk(state), weight, spread)
+    return _make((items, profit, weight, k, safe_from, variance, spread, coarse, fine))
+
+
+@inlined
+def _spend(state: Native) -> None:
+    if state.evaluations_left <= 0:
+        ask(state, OVER_BUDGET)
+    state.evaluations_left -= 1
+
+
+@inlined
+def _with_flip(state: Native, words: Native, item: int, totals: Totals) -> Totals:
+    """Flip an item in a set that is being made, and bring its totals up to date."""
+    sign = 1 - 2 * bit(words, item)
+    toggle(words, item, state.n)
+    table, row = state.table, unsigned(item)
+    return Totals(
+        totals.profit + sign * table[row, 0],
+        totals.weight + sign * table[row, 1],
+        totals.spread + sign * table[row, 2],
+        totals.coarse_variance + sign * table[row, 3],
+        totals.fine_variance + sign * table[row, 4],
+    )
+
+
+@called
+def _with_flips(state: Native, words: Native, flips: Native, totals: Totals) -> Totals:
+    """The same for each item of a set that is not listed."""
+    for word in range(count_words(state.n)):
+        bits = flips[word]
+        while bits:
+            totals = _with_flip(state, words, lowest_item(word, bits), totals)
+            bits &= bits - 1
+    return totals
+
+
+@borrowing
+def _fill(state: Native, items: Native, x: Native, flips: Native) -> Totals:
+    """Make a new set that of x's mutant."""
+    totals = Totals(x.profit, x.weight, x._spread, x._coarse_variance, x._fine_variance)
+    words = items._words
+    for word in range(count_words(state.n)):
+        words[word] = x.items._words[word]
+    if not flips._listed:
+        return _with_flips(state, words, flips._words, totals)
+    for place in range(USUAL_FLIPS):
+        totals = _with_flip(state, words, listed_at(flips._listed, place), totals)
+    return totals
+
+
+@borrowing
+def _check_and_spend(state: Native, x: Native, flips: Native) -> None:
+    check_assigned(x.items)
+    check_assigned(flips)
+    _spend(state)
+
+
+@inlined
+def _mutant(state: Native, x: Native, flips: Native) -> Native:
+    _check_and_spend(state, x, flips)
+    if flips._listed and listed_at(flips._listed, 0) == state.n:  # nothing flips
+        return x
+    items = uncleared(state.n)
+    return _packing(state, items, _fill(state, items, x, flips))
+
+
+@called
+def _from_nothing(state: Native, chosen: Native) -> Native:
+    _spend(state)
+    items = no_items(state.n)
+    return _packing(state, items, _with_flips(state, items._words, chosen._words, NOTHING))
+
+
+@method(PROBLEM)
+def evaluate(problem: Native, items: Native) -> Native:
+    state = problem._state
+    return _from_nothing(state, in_words(as_items(items, state.n)))
+
+
+@method(PROBLEM)
+def flip(problem: Native, x: Native, flips: Native) -> Native:
+    state = problem._state
+    return _mutant(state, x, as_items(flips, state.n))
+
+
+@method(PROBLEM, inline=False)
+def crossover(problem: Native, x: Native, y: Native, mask: Native, flips: Native = ()) -> Native:
+    state = problem._state
+    swapped = (x.items ^ y.items) & as_items(mask, state.n)
+    return _mutant(state, x, swapped ^ as_items(flips, state.n))
+
+
+@called
+def _note_items(state: Native, words: Native) -> None:
+    is_new = False
+    for word in range(count_words(state.n)):
+        is_new |= state.best_words[word] != words[word]
+        state.best_words[word] = words[word]
+    if is_new:
+        ask(state, NOTE_ITEMS)
+
+
+@borrowing
+def _report(state: Native, best: Native, population: int) -> None:
+    check_assigned(best.items)
+    if not population >= 0:
+        raise ValueError("report's population is a number of members, and cannot be negative")
+    state.best[0], state.best[1], state.best[2] = best.profit, best.weight, best._spread
+    state.population = int(population)
+    state.has_reported = True
+    if state.keeps_items:
+        _note_items(state, best.items._words)
+
+
+@method(PROBLEM)
+def report(problem: Native, best: Native, population: int = 1) -> None:
+    _report(problem._state, best, population)
+
+
+@method(PROBLEM)
+def tail(problem: Native, x: Native) -> float:
+    state = problem._state
+    state.asked[0], state.asked[1] = state.capacity - x.weight, x._spread
+    ask(state, TAIL)
+    return state.answer
+
+
+@method(PROBLEM)
+def fitness(problem: Native, x: Native) -> tuple[float, int]:
+    state = problem._state
+    if x.c_star <= state.capacity:
+        return math.inf, x.profit
+    return safety(_risk(state), state.capacity - x.weight, x._spread), x.profit
+
+
+@by_types(operator.contains)
+def _holds(x: Type, item: Type) -> Callable[..., bool] | None:
+    return (lambda x, item: item in x.items) if unwrapped(x) == PACKING else None
+
+
+@by_types(operator.eq)
+def _equal(x: Type, y: Type) -> Callable[..., bool] | None:
+    return (lambda x, y: x.items == y.items) if x == y == PACKING else None
+
+
+@by_types(operator.ne)
+def _unequal(x: Type, y: Type) -> Callable[..., bool] | None:
+    return (lambda x, y: x.items != y.items) if x == y == PACKING else None
