@@ -12,7 +12,8 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import DescrStatsW
 
 from . import values
-from .study.columns import CONTENDER, contender_labels, plain_columns, setting_columns
+from .scoring import HIGHER_IS_BETTER
+from .study.columns import BEST, CONTENDER, contender_labels, plain_columns, setting_columns
 
 LEVEL = 0.05
 
@@ -86,8 +87,23 @@ def marks(samples: Sequence[np.ndarray], numbers: Sequence[int]) -> list[str]:
     return [" ".join(mark(i, j) for j in places if j != i) for i in places]
 
 
-def summary(runs: pd.DataFrame, first: int = 1) -> pd.DataFrame:
-    """The offline error of each contender, an algorithm with a bound, in each setting.
+def _held_equal(runs: pd.DataFrame, value: str, by: str | None) -> list[str]:
+    """The columns in which runs must agree to be compared."""
+    columns = setting_columns(runs, value, by)
+    if not by:
+        return columns
+    return [name for name in [*columns, *CONTENDER] if name != by]
+
+
+def summary(
+    runs: pd.DataFrame,
+    first: int = 1,
+    *,
+    value: str = "offline_error",
+    by: str | None = None,
+    best: str | None = None,
+) -> pd.DataFrame:
+    """A measure of each contender, an algorithm with a bound, in each setting.
 
     Parameters
     ----------
@@ -95,12 +111,21 @@ def summary(runs: pd.DataFrame, first: int = 1) -> pd.DataFrame:
         A table of runs, as from `experiment`.
     first : int
         Contenders are numbered from this, in order of appearance.
+    value : str
+        The column that is measured.
+    by : str, optional
+        The column whose values are the contenders, as in `paired`. The algorithm and the bound are
+        then settings like any other.
+    best : str, optional
+        Whether the "lowest" or the "highest" value is best, for the marks and for `tables.tabular`.
+        By default the lowest, but the highest `final_profit`.
 
     Returns
     -------
     pandas.DataFrame
-        The settings that vary; the contender's `number`, `algorithm` and `bound`; the `mean` and
-        `std` of its error; and in `stat` its `marks` against the others of that setting.
+        The settings that vary; the contender's `number`, and its `algorithm` and `bound` or its
+        value of `by`; the `mean` and `std`; and in `stat` its `marks` against the others of that
+        setting.
 
     Examples
     --------
@@ -112,19 +137,24 @@ def summary(runs: pd.DataFrame, first: int = 1) -> pd.DataFrame:
     0       1        ea   2-
     1       2     posdc   1+
     """
-    columns = setting_columns(runs)
+    columns = _held_equal(runs, value, by)
+    contender = [by] if by else CONTENDER
+    usual = "highest" if value in HIGHER_IS_BETTER else "lowest"
+    best = values.choice("best", best or usual, BEST)
     runs = plain_columns(runs)
-    runs = runs.assign(number=first + runs.groupby(CONTENDER, sort=False).ngroup())
+    runs = runs.assign(number=first + runs.groupby(contender, sort=False, dropna=False).ngroup())
     rows = []
     for setting, family in runs.groupby(columns, sort=False, dropna=False):
-        cells = family.groupby(["number", *CONTENDER]).offline_error
-        samples = {contender: errors.to_numpy() for contender, errors in cells}
-        numbers = [number for number, _, _ in samples]
-        all_marks = marks(list(samples.values()), numbers)
-        for (contender, sample), own_marks in zip(samples.items(), all_marks):
+        cells = family.groupby(["number", *contender], dropna=False)[value]
+        samples = {names: column.to_numpy(float) for names, column in cells}
+        costs = [sample if best == "lowest" else -sample for sample in samples.values()]
+        all_marks = marks(costs, numbers=[names[0] for names in samples])
+        for (names, sample), own_marks in zip(samples.items(), all_marks):
             std = sample.std(ddof=1) if len(sample) > 1 else np.nan
-            rows.append((*setting, *contender, sample.mean(), std, own_marks))
-    return pd.DataFrame(rows, columns=[*columns, "number", *CONTENDER, "mean", "std", "stat"])
+            rows.append((*setting, *names, sample.mean(), std, own_marks))
+    table = pd.DataFrame(rows, columns=[*columns, "number", *contender, "mean", "std", "stat"])
+    table.attrs["best"] = best
+    return table
 
 
 def holm(p: np.ndarray) -> np.ndarray:
@@ -210,9 +240,7 @@ def paired(
         a      b  verdict
     0  ea  posdc  b lower
     """
-    held_equal = setting_columns(runs, value, by)
-    if by:
-        held_equal = [name for name in [*held_equal, *CONTENDER] if name != by]
+    held_equal = _held_equal(runs, value, by)
     runs = plain_columns(runs)
     sides = runs[by] if by else contender_labels(runs)
     pairs = pairs or list(itertools.combinations(sides.unique(), 2))

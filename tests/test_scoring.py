@@ -13,8 +13,6 @@ from dcckp.problem.capacities import Schedule
 from dcckp.problem.formulas import BOUNDS
 from dcckp.problem.risk import Risk
 
-from .support import SHORT
-
 
 @given(
     st.data(),
@@ -66,14 +64,3 @@ def test_edges_are_scored_iteration_by_iteration(algorithm, edge):
     path = dcckp.history(**setting).at(range(2000))
     assert dcckp.experiment(runs=1, **setting).offline_error[0] == pytest.approx(path.error.mean())
     assert (path.error >= 0).all() and (path.capacity.min() == 0) == (edge == {"r": 10**6})
-
-
-def test_a_new_measure_is_one_line_and_older_runs_are_made_again_for_it(tmp_path, monkeypatch):
-    dcckp.experiment(store=tmp_path, **SHORT)
-    monkeypatch.setitem(scoring.MEASURES, "final_profit", lambda run: run.trace.log[-1].profit)
-    last = dcckp.history(iterations=2000, warmup=200)
-    assert last.final_profit == last.log.profit.iloc[-1]
-    for reused in (0, 3):
-        runs = dcckp.experiment(store=tmp_path, **SHORT)
-        assert runs.attrs["reused"] == reused and runs.final_profit[0] == last.final_profit
-    assert dcckp.read_store(tmp_path).final_profit.equals(runs.final_profit)

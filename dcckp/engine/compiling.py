@@ -1,4 +1,4 @@
-"""How kernels are compiled. This is the only file that uses numba's private or low-level parts.
+"""How kernels are compiled. Only this file and `plugins/native/` use numba's low-level parts.
 
 A *kernel* is a function that Python calls and numba turns into machine code. A *helper* is compiled
 into the kernels that call it, and is plain Python for any other caller. With NUMBA_DISABLE_JIT=1

@@ -6,8 +6,11 @@ An entry is a view, not a copy: to assign to its field is to change the array.
 import numpy as np
 
 
-def record(**fields: type) -> np.dtype:
-    """The type of an entry. A field must not share a name with NumPy's own, such as `size`."""
+def record(**fields: type | tuple[type, tuple[int, ...]]) -> np.dtype:
+    """The type of an entry, from that of each field: a number's, or a number's and a shape.
+
+    A field must not share a name with NumPy's own, such as `size`.
+    """
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 

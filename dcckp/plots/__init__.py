@@ -2,11 +2,13 @@
 
 from .comparisons import agreement, errors, parts
 from .look import COLOURS, number_log_axis, palette, plain, style
+from .over_time import curves
 from .single_runs import follow, population, populations, recovery
 
 __all__ = [
     "COLOURS",
     "agreement",
+    "curves",
     "errors",
     "follow",
     "number_log_axis",

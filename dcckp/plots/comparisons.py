@@ -4,7 +4,6 @@ import math
 import textwrap
 from typing import NamedTuple
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -15,7 +14,7 @@ from matplotlib.patches import Patch
 
 from .. import messages
 from ..study.columns import CONTENDER, contender_labels, plain_columns, setting_columns
-from .look import COLOURS, number_log_axis, palette, plain
+from .look import COLOURS, Size, number_log_axis, palette, plain, subplots
 
 MAX_PANELS = 12  # with more settings, those of an instance share a panel
 MAX_INSTANCES = 60
@@ -58,7 +57,7 @@ def _pooled_panels(runs: pd.DataFrame) -> list[_Panel]:
     return panels[:MAX_INSTANCES]
 
 
-def errors(runs: pd.DataFrame, value: str = "offline_error") -> Figure:
+def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | None = None) -> Figure:
     """A dot for each run and a bar at their mean, in a panel for each setting.
 
     Past 12 settings, those of an instance share a panel.
@@ -69,6 +68,8 @@ def errors(runs: pd.DataFrame, value: str = "offline_error") -> Figure:
         A table of runs, as from `experiment`.
     value : str
         The column to draw.
+    size : (float, float), optional
+        The width and height, in inches.
 
     Returns
     -------
@@ -93,9 +94,8 @@ def errors(runs: pd.DataFrame, value: str = "offline_error") -> Figure:
     down = math.ceil(len(panels) / across)
     width = max(4, 0.1 * max(map(len, rows))) + 2.6 * across
     height = min(down * (1.2 + 0.27 * len(rows)), 300)
-    figure, axes = plt.subplots(
-        down, across, figsize=(width, height), sharey=True, squeeze=False, layout="constrained"
-    )
+    figure, axes = subplots(down, across, size, usual=(width, height), sharey=True)
+    ticks = max(2, int((5 if is_narrow else 7) * min(1, figure.get_figwidth() / width) ** 1.5))
     for ax, panel in zip(axes.flat, panels):
         sns.stripplot(
             panel.runs,
@@ -119,7 +119,7 @@ def errors(runs: pd.DataFrame, value: str = "offline_error") -> Figure:
         ax.set(xlabel=plain(value.replace("_", " ")), ylabel="contender")
         ax.set_xlim(left=min(0, panel.runs[value].min()))
         ax.set_ylim(len(rows) - 0.5, -0.5)
-        ax.locator_params(axis="x", nbins=5 if is_narrow else 7)
+        ax.locator_params(axis="x", nbins=ticks)
     for ax in axes.flat[len(panels) :]:
         ax.set_visible(False)
     return figure

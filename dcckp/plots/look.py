@@ -1,11 +1,23 @@
 """The one style of all figures."""
 
 import itertools
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
+import matplotlib.pyplot as plt
+import numpy as np
 import seaborn as sns
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
+
+from .. import values
+
+Size: TypeAlias = tuple[float, float]  # inches
+# matplotlib's default is Type 3 fonts, which publishers refuse.
+_TRUETYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
 # Both sets are safe for colour-blind readers.
 COLOURS = {
@@ -44,6 +56,42 @@ def style() -> None:
         "grid.color": ".92",
     }
     sns.set_theme("paper", "whitegrid", "colorblind", font="DejaVu Sans", font_scale=1.15, rc=own)
+    plt.rcParams.update(_TRUETYPE)
+
+
+class _ForPrint(Figure):
+    """A figure that is saved with TrueType fonts, also where `style` was never called."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        # PdfPages writes its fonts when it is closed, and they must be of the kind that was drawn.
+        with plt.rc_context({} if isinstance(fname, PdfPages) else _TRUETYPE):
+            super().savefig(fname, **options)
+
+
+def _inches(size: object) -> Size:
+    try:
+        width, height = (values.amount("size", side, 600) for side in size)  # type: ignore[attr-defined]
+    except (TypeError, ValueError):
+        width = height = 0
+    if isinstance(size, str) or not width * height:
+        raise values.refuse("size", size, "a width and a height in inches, such as (3.3, 2.5)")
+    return width, height
+
+
+def subplots(
+    rows: int, columns: int, size: Size | None, usual: Size, **shared: Any
+) -> tuple[Figure, np.ndarray]:
+    """A figure of the size that was asked for, or else of its usual one, and its grid of axes."""
+    figsize = usual if size is None else _inches(size)
+    figure = plt.figure(figsize=figsize, layout="constrained", FigureClass=_ForPrint)
+    return figure, figure.subplots(rows, columns, squeeze=False, **shared)
+
+
+def panel_title(setting: Mapping[str, object], width: int) -> str:
+    """The instance, and below it the other settings, in lines of at most `width` characters."""
+    details = ", ".join(f"{name}={value}" for name, value in setting.items() if name != "instance")
+    lines = filter(None, [str(setting["instance"]), details])
+    return plain("\n".join(textwrap.fill(line, width) for line in lines))
 
 
 def plain(text: object) -> str:

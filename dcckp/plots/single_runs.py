@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..study.histories import History
-from .look import palette, plain
+from .look import Size, palette, plain, subplots
 
 MAX_POINTS = 4000  # longer series are thinned to about this many
 
@@ -21,7 +21,9 @@ def _colour(history: History) -> str:
     return palette([name])[name]
 
 
-def follow(history: History, start: int = 0, stop: int | None = None) -> Figure:
+def follow(
+    history: History, start: int = 0, stop: int | None = None, *, size: Size | None = None
+) -> Figure:
     """A stretch of one run: its profit against the optimum, and its C* against the capacity.
 
     Parameters
@@ -31,6 +33,8 @@ def follow(history: History, start: int = 0, stop: int | None = None) -> Figure:
         The first iteration.
     stop : int, optional
         The iteration before which to end. By default it is 40 changes later.
+    size : (float, float), optional
+        The width and height, in inches.
 
     Returns
     -------
@@ -50,7 +54,9 @@ def follow(history: History, start: int = 0, stop: int | None = None) -> Figure:
     stop = min(stop, setting.iterations)
     path = history.at(np.arange(start, stop, max(1, (stop - start) // MAX_POINTS)))
     name = plain(setting.algorithm.name)
-    figure, axes = plt.subplots(2, sharex=True, figsize=(8, 4.8), layout="constrained")
+    figure, _ = subplots(2, 1, size, usual=(8, 4.8), sharex=True)
+    axes = figure.axes
+    in_a_row = 3 if figure.get_figwidth() >= 6 else 1
     panels = [
         (path.optimum, "deterministic optimum P*", path.profit),
         (path.capacity, "capacity C", path.c_star),
@@ -70,7 +76,7 @@ def follow(history: History, start: int = 0, stop: int | None = None) -> Figure:
             linewidth=0,
             label="infeasible",
         )
-        ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 0.98), frameon=False)
+        ax.legend(ncols=in_a_row, loc="lower left", bbox_to_anchor=(0, 0.98), frameon=False)
     axes[0].set(ylabel="profit P")
     axes[1].set(xlabel="iteration", ylabel="safe capacity C*")
     return figure
@@ -90,13 +96,15 @@ def _labels(histories: list[History]) -> list[str]:
     return labels
 
 
-def recovery(histories: Iterable[History]) -> Figure:
+def recovery(histories: Iterable[History], *, size: Size | None = None) -> Figure:
     """The mean error at each iteration after a change, for rises and falls of the capacity apart.
 
     Parameters
     ----------
     histories : iterable of History
         Each gets a line.
+    size : (float, float), optional
+        The width and height, in inches.
 
     Returns
     -------
@@ -111,7 +119,7 @@ def recovery(histories: Iterable[History]) -> Figure:
     2
     """
     histories = list(histories)
-    figure, (rises, falls) = plt.subplots(1, 2, sharey=True, figsize=(8, 3.6), layout="constrained")
+    figure, [[rises, falls]] = subplots(1, 2, size, usual=(8, 3.6), sharey=True)
     colours = palette(history.setting.algorithm.name for history in histories)
     dashes = {name: itertools.cycle(["-", "--", ":", "-."]) for name in colours}
     legend = {}
@@ -163,7 +171,7 @@ def population(history: History, iteration: int, front: np.ndarray, ax: Axes | N
     'iteration 999'
     """
     if ax is None:
-        _, ax = plt.subplots(layout="constrained")
+        _, [[ax]] = subplots(1, 1, None, usual=plt.rcParams["figure.figsize"])
     members = history.populations[iteration]
     now = history.at(iteration).iloc[0]
     _, half = history.setting.window or ("eta", history.setting.eta)
@@ -191,7 +199,9 @@ def population(history: History, iteration: int, front: np.ndarray, ax: Axes | N
     ax.set_ylim(bottom=0.9 * all_members.profit.min())
 
 
-def populations(history: History, iterations: list[int], front: np.ndarray) -> Figure:
+def populations(
+    history: History, iterations: list[int], front: np.ndarray, *, size: Size | None = None
+) -> Figure:
     """Several snapshots side by side, each as `population` draws it.
 
     Parameters
@@ -201,6 +211,8 @@ def populations(history: History, iterations: list[int], front: np.ndarray) -> F
         Some of its snapshots.
     front : numpy.ndarray
         From `true_optimum`.
+    size : (float, float), optional
+        The width and height, in inches.
 
     Returns
     -------
@@ -215,9 +227,7 @@ def populations(history: History, iterations: list[int], front: np.ndarray) -> F
     >>> len(plots.populations(run, [0, 999], front).axes)
     2
     """
-    figure, axes = plt.subplots(
-        ncols=len(iterations), sharey=True, squeeze=False, figsize=(9.5, 3.6), layout="constrained"
-    )
+    figure, axes = subplots(1, len(iterations), size, usual=(9.5, 3.6), sharey=True)
     for ax, iteration in zip(axes.flat, iterations):
         population(history, iteration, front, ax)
         ax.label_outer()

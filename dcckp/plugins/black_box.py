@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine.search import Trace
-from ..problem.capacities import Schedule
 from ..problem.risk import c_star, safety
 from ..problem.task import Task
 from .packing import Packing, Totals, item_table

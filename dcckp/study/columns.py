@@ -8,6 +8,7 @@ from .parameters import SETTINGS
 from .store import KEY
 
 CONTENDER = ["algorithm", "bound"]
+BEST = ("lowest", "highest")  # of a measure
 SETTING = [name for name in SETTINGS if name not in CONTENDER]
 # Runs that differ in one of these are of different things, though they may have the same label.
 _HIDDEN_DIFFERENCES = [name for name in KEY if name not in SETTINGS]
@@ -44,6 +45,8 @@ def _check_complete(runs: pd.DataFrame, value: str) -> None:
         if name not in runs:
             present = ", ".join(map(str, runs))
             raise ValueError(f"a table of runs needs the column {name!r}; this one has {present}")
+    if not runs.empty and not pd.api.types.is_numeric_dtype(plain_columns(runs[[value]])[value]):
+        raise ValueError(f"the column {value!r} does not hold numbers, so it cannot be measured")
     for name in (value, "run"):
         if runs.empty or runs[name].isna().any() or runs[name].isin([np.inf, -np.inf]).any():
             raise ValueError(

@@ -192,7 +192,7 @@ def _stored_results(store: Store, settings: list[Setting], runs: int) -> Results
 
 
 def _store(writer: Writer, job: Job, found: Measures, known: Measures) -> None:
-    """Write a run, unless the store has all of it. A user's measure may be edited, and stays out."""
+    """Write a run, unless the store has all of it. A user's measure stays out: it may change."""
     ours = {name: found[name] for name in (*MEASURES, LATE_START, STOPPED_EARLY) if name in found}
     if job.setting.record and not ours.keys() <= known.keys():
         series = job.setting.series(job.run)
@@ -214,7 +214,9 @@ def compute(
     total = len(results) + len(jobs)
     writer = None
     try:
-        for algorithm in {job.setting.algorithm.name: job.setting.algorithm for job in jobs}.values():
+        for algorithm in {
+            job.setting.algorithm.name: job.setting.algorithm for job in jobs
+        }.values():
             prepare(algorithm)
         with contextlib.ExitStack() as stack:
             if store is not None and any(job.setting.record for job in jobs):

@@ -209,8 +209,8 @@ def grid(given: Mapping[str, object], runs: range) -> list[list[Setting]]:
     taken = measures.chosen(coerce("measures", given.get("measures")))
     by_tau = _motions(sources, axes)
     sizes = list(dict.fromkeys(n or USUAL_N for n in axes["n"]))
-    are_recorded = not any(isinstance(source, Motion) for source in sources)
-    first_capacity = int(np.ravel(sources[0])[0]) if are_recorded else None
+    recorded = [source for source in sources if isinstance(source, np.ndarray)]
+    first_capacity = int(recorded[0].flat[0]) if len(recorded) == len(sources) else None
 
     groups = []
     for named in instances(axes["instance"], sizes, first_capacity):

@@ -14,7 +14,9 @@ from .loading import imported
 from .parameters import PARAMETERS, unquoted
 
 Measure: TypeAlias = Callable[[scoring.Run], object]
-USUAL = {name: scoring.MEASURES[name] for name in ("offline_error", "mean_population")}
+USUAL: dict[str, Measure] = {
+    name: scoring.MEASURES[name] for name in ("offline_error", "mean_population")
+}
 
 # Columns of a table of runs, of its summary or of a store, and attributes of a `History`.
 _TAKEN = {

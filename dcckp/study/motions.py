@@ -71,7 +71,7 @@ def _from_function(
         raise
     if isinstance(returned, Iterable) and not isinstance(returned, np.ndarray):
         returned = np.array(list(returned), object)
-    if np.shape(returned) != (dynamics.changes,):
+    if not isinstance(returned, np.ndarray) or returned.shape != (dynamics.changes,):
         got = f"the shape {returned.shape}" if isinstance(returned, np.ndarray) else repr(returned)
         raise ValueError(
             f"{label} must return {dynamics.changes:,} capacities, one for each change, got {got}"

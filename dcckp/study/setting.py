@@ -48,7 +48,7 @@ class Setting:
         if not isinstance(self.algorithm, BuiltIn) or not self.algorithm.window_setting:
             return None
         name = self.algorithm.window_setting
-        return name, getattr(self.algorithm.options, name, self.numbers.get(name, 0))
+        return name, getattr(self if name in self.numbers else self.algorithm.options, name)
 
     @cached_property
     def dynamics(self) -> Dynamics:

@@ -35,7 +35,9 @@ _KNOWN_BY = {
 }
 KEY = [field for name in SETTINGS for field in _KNOWN_BY.get(name, [name])]
 key = operator.itemgetter(*KEY)  # all that a record's run depends on, but for its number
-SERIES = "series"  # beside the key: a digest of the run's capacities, if a user's function drew them
+SERIES = (
+    "series"  # beside the key: a digest of the run's capacities, if a user's function drew them
+)
 
 _ANY_FORMAT = re.compile(r"runs-v(?P<format>\d+)-[^.]+\.")
 _NAME = re.compile(

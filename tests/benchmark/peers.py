@@ -16,11 +16,10 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
 import dcckp
-from dcckp.problem.capacities import random_walk
 
 KNAPSACK, R, TAU, DELTA = dcckp.benchmark(shift=100), 2000, 100, 25
 MARGINS = dcckp.margin("chernoff", np.arange(101), DELTA, 0.01)
-CAPACITIES = random_walk(KNAPSACK.capacity, KNAPSACK.weights.sum(), 10_000, R, 0, 0).tolist()
+CAPACITIES = dcckp.history(algorithm="ea", r=R).at(range(0, 10**6, TAU)).capacity.tolist()
 creator.create("Safety", base.Fitness, weights=(-1.0, 1.0))
 creator.create("Packing", list, fitness=creator.Safety)
 

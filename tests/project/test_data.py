@@ -14,7 +14,4 @@ def test_stored_data_is_what_the_code_computes(name):
             key: getattr(row, key)
             for key in ("instance", "n", "algorithm", "bound", "r", "tau", "delta", "alpha", "run")
         }
-        if row.delta == "own":
-            kind, cv = row.instance.split(" cv=")
-            setting["instance"] = {"kind": kind, "cv": cv}
         assert dcckp.history(**setting).offline_error == pytest.approx(row.offline_error, rel=1e-9)

@@ -14,6 +14,7 @@ def test_import_is_light():
     assert not {"matplotlib", "seaborn", "IPython", "papermill", "dask", "distributed"} & set(
         loaded
     )
+    assert "dcckp.plugins.native" not in loaded
 
 
 PACKAGE = ROOT / "dcckp"
@@ -71,9 +72,9 @@ def test_no_logic_lives_in_an_init():
                 assert isinstance(ast.literal_eval(node.value), str | list), path
 
 
-def test_private_interfaces_are_used_in_one_file_each():
+def test_private_interfaces_are_used_in_a_few_known_files():
     low_level = [path.name for path in FILES if {"numba", "llvmlite"} & set(top_names(path))]
-    assert low_level == ["compiling.py"]
+    assert low_level == ["compiling.py", "bindings.py", "corrections.py"]
     kernel = re.compile(r"get_ipython|_original_stdstream|\.kernel\b")
     assert [path.name for path in FILES if kernel.search(path.read_text("utf-8"))] == ["jupyter.py"]
 

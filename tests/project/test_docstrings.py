@@ -12,7 +12,8 @@ import pytest
 import dcckp
 from dcckp import course, plots, stats, tables, values
 from dcckp.exact.solution import Solution
-from dcckp.plugins.black_box import Packing, Problem
+from dcckp.plugins.black_box import Problem
+from dcckp.plugins.packing import Packing
 from dcckp.plugins.rng import Random
 from dcckp.study.histories import History
 
@@ -25,10 +26,11 @@ def defined_in(module):
 
 HANDED_OUT = [History, Solution, Problem, Packing]  # a user gets these, and never makes one
 PUBLIC = [
-    *(getattr(module, name) for module in (dcckp, plots) for name in module.__all__),
-    *(thing for module in (stats, tables, course) for thing in defined_in(module)),
+    *(getattr(module, name) for module in (dcckp, plots, tables) for name in module.__all__),
+    *(thing for module in (stats, course) for thing in defined_in(module)),
     *HANDED_OUT,
     *(History.at, Problem.evaluate, Problem.report, Problem.tail, Problem.fitness),
+    *(History.items, Problem.flip, Problem.crossover, Problem.__call__),
     *(Random, Random.below, Random.coins, Random.flips, values.choice),
 ]
 MODULES = [importlib.import_module(m.name) for m in pkgutil.walk_packages(dcckp.__path__, "dcckp.")]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dcckp
-from dcckp.problem import capacities
+from dcckp.problem import dynamics
 
 from ..support import SHORT, plain, python
 
@@ -129,6 +129,6 @@ def test_result_is_a_tidy_table():
 
 
 def test_a_late_run_costs_one_walk():
-    with mock.patch.object(capacities, "random_walk", wraps=capacities.random_walk) as walk:
+    with mock.patch.object(dynamics, "_random_bits", wraps=dynamics._random_bits) as walk:
         dcckp.history(n=1000, run=10**6, iterations=1000)
     assert {call.args[-1] for call in walk.call_args_list} == {10**6}

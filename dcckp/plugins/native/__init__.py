@@ -5,9 +5,10 @@ Each thing that a plain function is handed has a compiled *twin*, which behaves 
     twin_sets.py       the frozenset of a packing's items, or of flips
     twin_problem.py    `Problem` and `Packing`
     twin_random.py     `Random`
-    twin_builtins.py   `sorted`, `min` and `max`, where numba's own differ from Python's
+    twin_builtins.py   `sorted`, `max` and the like, where numba's own differ from Python's
+    twin_lists.py      the methods of a list that numba does unsafely
 
-`shared_state.py` is the memory that they share with Python, `translation.py` compiles the user's
-function, `diagnosis.py` explains why it could not, and `host.py` makes the run. What is low-level
-in numba is in `bindings.py`.
+`shared_state.py` is the memory that they share with Python, and `host.py` makes the run.
+`translation.py` gathers the user's functions, `corrections.py` compiles them, and `diagnosis.py`
+explains a failure. Only `bindings.py` and `corrections.py` use numba's low-level parts.
 """

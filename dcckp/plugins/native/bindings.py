@@ -58,11 +58,6 @@ def called(function: Function) -> Function:
     return numba.njit(**_CALLED)(function)
 
 
-def checked(function: Function) -> Function:
-    """Compile a user's function: every index is checked, and other threads run meanwhile."""
-    return numba.njit(boundscheck=True, nogil=True, no_cfunc_wrapper=True)(function)
-
-
 def type_of(value: object) -> Type | None:
     """None if numba has no type for it."""
     cpu_target.typing_context.refresh()
@@ -73,7 +68,7 @@ def type_of(value: object) -> Type | None:
         return None
 
 
-def structure(name: str, base: type = types.Type, *of_base: Type, **fields: Type) -> Type:
+def structure(name: str, base: type = types.Hashable, *of_base: Type, **fields: Type) -> Type:
     """A type of values with these fields, which never change. `name` is for numba's messages."""
     kind = type(name, (base,), {})
     members = [(f"field_{field}", of) for field, of in fields.items()]  # none may begin with _
@@ -85,7 +80,7 @@ def structure(name: str, base: type = types.Type, *of_base: Type, **fields: Type
 
     for field in fields:
         make_attribute_wrapper(kind, f"field_{field}", field)
-    box(kind)(lambda _, value, c: c.pyapi.make_none())  # what an algorithm returns is not used
+    box(kind)(lambda _, value, c: c.pyapi.string_from_constant_string(f"<{name}>"))  # for print
     return kind(name, *of_base)
 
 
@@ -94,7 +89,9 @@ def maker(kind: Type) -> Callable[..., Native]:
 
     @intrinsic
     def make(_: object, fields: Type) -> Typed:
-        def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
+        def emit(
+            context: BaseContext, builder: ir.IRBuilder, _: object, values: Values
+        ) -> ir.Value:
             made = cgutils.create_struct_proxy(kind)(context, builder)
             model = context.data_model_manager[kind]
             for place, value in enumerate(cgutils.unpack_tuple(builder, values[0])):
@@ -166,6 +163,11 @@ def by_types(target: Callable[..., object]) -> Callable[[Function], Function]:
 def unwrapped(kind: Type | None) -> Type | None:
     """The type of a variable that may also be None, when it is not."""
     return kind.type if isinstance(kind, types.Optional) else kind
+
+
+def is_a(kind: Type | None, name: str) -> bool:
+    """Whether a type is of one of numba's own classes, such as "List"."""
+    return isinstance(unwrapped(kind), getattr(types, name))
 
 
 def is_missing(kind: Type | None) -> bool:

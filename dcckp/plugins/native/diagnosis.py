@@ -1,5 +1,6 @@
 """Why a function cannot be compiled, in a few lines: where, the cause, and the way out."""
 
+import dis
 import linecache
 import os
 import re
@@ -9,61 +10,68 @@ _PLAIN = "Or remove @dcckp.compiled: the run is the same, only slower."
 _CONSTANTS = "numbers, text, tuples and NumPy arrays"
 
 # What numba says, and what to tell the user. The first that matches counts.
-_CAUSES = [
-    (
-        r"a whole number is needed here, not a value of type (\w+)",
-        "an item or a limit must be a whole number, and this is a {0}. Use int(...) or //.",
+_CAUSES = {
+    r"a whole number is needed here, not a value of type (\w+)": (
+        "An item or a limit must be a whole number, not a {0}. Use int(...) or //."
     ),
-    (
-        r"getiter.* \((?:Optional\w*\()?Items|<class '(?:list|tuple|set)'>.*\n\s*\n\s*>>> \w+\(Items",
-        "a set of items has no fixed order. Go through sorted(items).",
+    r"the order of a set|getiter.*Items|>>> (?:list|set|tuple|enumerate|zip)\(.*Items": (
+        "A set has no fixed order. Go through sorted(...) of it."
     ),
-    (
-        r"Invalid use of Problem",
-        "problem(bits) is for optimisers in plain Python. Use problem.evaluate in a loop.",
+    r"other chance than rng": "Other random numbers would make the run unrepeatable. Use rng.",
+    r"unset container (\w+)": "On some paths {0} has no value yet. Give it one before the loop.",
+    r"Invalid use of Problem": (
+        "Only plain Python can call problem(bits). Use problem.evaluate in a loop."
     ),
-    (
-        r"NameError: name '(\w+)' is not defined",
-        "the name {0} is not defined. Check its spelling, or run the cell that defines it.",
+    r"NameError: name '(\w+)' is not defined": (
+        "The name {0} is not defined. Check its spelling, or run the cell that defines it."
     ),
-    (
-        r"Untyped global name '(\w+)'",
-        f"compiled code cannot use {{0}}. It can read {_CONSTANTS}, and call your own functions, "
-        "`math` and much of NumPy.",
+    r"Untyped global name '(\w+)'|Unknown attribute '(\w+)' of type Module": (
+        f"Compiled code cannot use {{0}}. It can read {_CONSTANTS}, and call your own functions, "
+        "`math` and much of NumPy."
     ),
-    (
-        r"(?:List|list|reflected list).* (?:is|as) .*constant|use of a reflected \w+.*globals",
-        "compiled code cannot read a list from outside. Make it a tuple or a NumPy array.",
+    r"use of a reflected (\w+).*globals": (
+        "Compiled code cannot read a {0} from outside. Make it a tuple or a NumPy array."
     ),
-    (
-        r"Unknown attribute '(\w+)' of type ([\w ]+)",
-        "in compiled code, a {1} has no attribute {0}. The manual lists what there is.",
+    r">>> (flip|crossover|evaluate|report|fitness|tail)\(Problem, (.*)\)": (
+        "It gives problem.{0} the types ({1}). A packing comes from an evaluation, and items are a "
+        "set, list, tuple, range or array of indices."
     ),
-    (
-        r"Cannot unify (.+?) and (.+?) for '(\w*)",
-        "a variable or a list must keep one type, and this is both {0} and {1}.",
+    r"Unknown attribute '(\w+)' of type ([\w ]+)": (
+        "In compiled code, the type {1} has no attribute {0}. The manual lists what there is."
     ),
-    (
-        r"Cannot infer the type of variable|imprecise|fingerprint of empty list|list\(undefined\)",
-        "an empty list has no type until something is appended. For no items, write ().",
+    r"Cannot unify (.+?) and (.+?) for '|list\.\w+ for list\((.+?)\)<.*parameters \((.+)\)": (
+        "A variable or a list must keep one type, and this is both {0} and {1}."
     ),
-    (
-        r"use of yield in a closure|generator",
-        "compiled code has no generators. Write a loop, or a list in [brackets].",
+    r"Cannot infer the type of variable|cannot be determined|list\(undefined\)": (
+        "An empty list has no type until something is appended to it in the same function."
     ),
-    (
-        r"Cannot capture the non-constant value associated with variable '(\w+)",
-        "a lambda that is handed on cannot use the variable {0}. Write a loop.",
+    r"use of yield in a closure": (
+        "Compiled code has no generators. Write a loop, or a list in [brackets]."
     ),
-    (r">>> (.+)", "numba cannot compile {0}. Write it with numbers, lists, tuples and arrays."),
-]
+    r"Cannot capture the non-constant value associated with variable '(\w+)": (
+        "A lambda that is handed on cannot use the variable {0}. Write a loop, or make the key a "
+        "function such as problem.fitness."
+    ),
+    r"IMPORT_NAME": "Compiled code cannot import. Do that outside the function.",
+    r"an assignment to an attribute": "A packing never changes. Keep the value in a variable.",
+    r"a set of packings|hash\((?:Packing|Items)": (
+        "Compiled code has no sets or dictionary keys of packings. Keep them in a list."
+    ),
+    r"an unchecked flat index": "numba does not check an index into .flat. Use .ravel().",
+    r"the identity of packings": (
+        "Compiled packings have no identity. Compare them with ==, or compare their places."
+    ),
+    r">>> (.+)": "numba cannot compile {0}. Write it with numbers, lists, tuples and arrays.",
+}
 
 
 def _refusal(function: FunctionType, line: int, cause: str, name: str = "") -> ValueError:
     source = linecache.getline(function.__code__.co_filename, line).strip()
     place = f"line {line} of {function.__name__}"
     shown = f"{place}:\n    {source[:200]}" if source else f"{place}:"
-    return ValueError(f"{name or function.__name__} cannot be compiled, at {shown}\n{cause}\n{_PLAIN}")
+    return ValueError(
+        f"{name or function.__name__} cannot be compiled, at {shown}\n{cause}\n{_PLAIN}"
+    )
 
 
 def recursion(function: FunctionType) -> ValueError:
@@ -76,28 +84,36 @@ def bad_argument(function: FunctionType, name: str, value: object) -> ValueError
     return _refusal(function, function.__code__.co_firstlineno, cause)
 
 
+def _lines(function: FunctionType) -> range:
+    numbers = [number for _, _, number in function.__code__.co_lines() if number]
+    return range(min(numbers), max(numbers) + 1)
+
+
 def _place(text: str, functions: list[FunctionType]) -> tuple[FunctionType, int]:
     """The first line of the user's that numba mentions, which is the innermost."""
-    for found in re.finditer(r'File "(.+?)", line (\d+)| at (\S.*?) \((\d+)', text):
+    if undefined := re.search(r"name '(\w+)' is not defined", text):  # numba names no line
+        for function in functions:
+            for step in dis.get_instructions(function):
+                if step.opname == "LOAD_GLOBAL" and step.argval == undefined[1]:
+                    return function, step.positions and step.positions.lineno or 0
+    for found in re.finditer(r'File "(.+?)", line (\d+)| (?:at|from) (\S.*?) \((\d+)', text):
         file, line = os.path.basename(found[1] or found[3]), int(found[2] or found[4])
         for function in functions:
-            code = function.__code__
-            lines = [number for _, _, number in code.co_lines() if number]
-            if os.path.basename(code.co_filename) == file and min(lines) <= line <= max(lines):
+            if os.path.basename(function.__code__.co_filename) == file and line in _lines(function):
                 return function, line
     return functions[0], functions[0].__code__.co_firstlineno
 
 
 def _cause(text: str) -> str:
-    for pattern, cause in _CAUSES:
+    text = re.sub(r"Literal\[(\w+)\]\([^()]*\)", r"\1", text)
+    for pattern, cause in _CAUSES.items():
         if found := re.search(pattern, text):
-            worded = cause.format(*(part[:100] for part in found.groups()))
-            return worded[0].upper() + worded[1:]
+            return cause.format(*(part[:100] for part in found.groups() if part))
     lines = [line.strip() for line in text.splitlines() if "Failed in nopython" not in line]
-    return f"numba says: {next(filter(None, lines), 'nothing')[:200]}"
+    return f"numba says: {next(filter(None, lines), 'only that it failed')[:200]}"
 
 
 def explained(error: Exception, functions: list[FunctionType]) -> ValueError:
     """`functions` are the user's, beginning with the algorithm."""
-    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # without its colours
     return _refusal(*_place(text, functions), _cause(text), functions[0].__name__)

@@ -36,7 +36,6 @@ def _new_state(task: Task, schedule: Schedule, budget: int) -> np.record:
         "max_profit": task.knapsack.profits.max(),
         "alpha": task.risk.alpha,
         "delta": math.nan if task.risk.delta is None else task.risk.delta,
-        "bound": task.risk.bound.name,
         "capacity": task.first_capacity,
         "t": -1,
         "end": schedule.end,
@@ -59,6 +58,8 @@ def _new_state(task: Task, schedule: Schedule, budget: int) -> np.record:
     for name, value in fields.items():
         state[name] = value
     state.margins[: len(risk.margins)] = risk.margins
+    name = str(task.risk.bound.name)[: shared_state.MAX_NAME]
+    state.bound[: len(name)] = [ord(character) for character in name]
     state.table[:n] = table.rows
     return state
 
@@ -110,7 +111,7 @@ class _Host:
     def run(self, function: Callable[..., object]) -> Trace:
         code = machine_code(function)
         answerer = _ANSWERER(self.answer)
-        self.state.host = ctypes.cast(answerer, ctypes.c_void_p).value
+        self.state.host = ctypes.cast(answerer, ctypes.c_void_p).value or 0
         try:
             code(self.state)
         except Stopped:

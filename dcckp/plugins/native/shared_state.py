@@ -70,7 +70,7 @@ STATE = record(
     capacities=(_int, (CHUNK,)),  # these two are a `Chunk`
     ends=(_int, (CHUNK,)),
     log=(_int, (CHUNK, 4)),  # rows like ENTRY
-    bound=f"U{MAX_NAME}",
+    bound=(np.uint32, (MAX_NAME,)),  # the characters of its name, and then zeros
 )
 
 

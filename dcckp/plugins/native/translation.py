@@ -19,12 +19,17 @@ import numpy as np
 from ...engine.compiling import PACKAGE
 from ..decorator import is_compiled
 from . import diagnosis
-from .bindings import Native, checked, type_of
-from .twin_builtins import WITH_KEYS, stable_sorted
+from .bindings import Native, type_of
+from .corrections import checked
+from .twin_builtins import ALWAYS, WITH_KEYS
 from .twin_problem import PROBLEM
 from .twin_random import RANDOM
 
-_LIBRARIES = (str(PACKAGE), *(sysconfig.get_path(part) for part in ("stdlib", "purelib")), "<frozen")
+_LIBRARIES = (
+    str(PACKAGE),
+    *(sysconfig.get_path(part) for part in ("stdlib", "purelib")),
+    "<frozen",
+)
 _copies: dict[Hashable, Native] = {}
 _lock = threading.Lock()
 
@@ -54,7 +59,7 @@ def _constant_key(value: object) -> Hashable:
         return repr(type(value)), *map(_constant_key, value)
     if isinstance(value, type | ModuleType) or callable(value):
         return value if isinstance(value, Hashable) else id(value)
-    return type(value), repr(value)
+    return repr(type(value)), repr(value)
 
 
 class _Translator:
@@ -114,7 +119,7 @@ def _is_library(module: ModuleType) -> bool:
 
 
 def _builtins(code: CodeType) -> dict[str, object]:
-    names: dict[str, object] = {"__name__": "compiled", "sorted": stable_sorted}
+    names: dict[str, object] = {"__name__": "compiled", **ALWAYS}
     if any(("key",) in part.co_consts for part in _codes(code)):
         names |= WITH_KEYS
     return names

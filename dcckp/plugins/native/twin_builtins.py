@@ -1,13 +1,13 @@
 """Built-ins that numba lacks or does otherwise. `translation.py` gives a user's function these.
 
 numba's `sorted` is not stable, so ties would make another run than in Python. Its `min` and `max`
-take no `key`.
+take no `key`, and it has no `any` or `all`.
 """
 
 import operator
 from collections.abc import Callable
 
-from .bindings import Native, Type, by_types, called, inlined, is_missing, unwrapped
+from .bindings import Native, Type, by_types, called, inlined, is_a, is_missing, unwrapped
 from .twin_sets import ITEMS, in_order, in_words
 
 
@@ -17,7 +17,7 @@ def entry_of(sequence: Native, place: int) -> Native:
 
 @by_types(entry_of)
 def _entry_of(sequence: Type, place: Type) -> Callable[..., Native]:
-    if type(sequence).__name__ == "RangeType":
+    if is_a(sequence, "RangeType"):
         return lambda sequence, place: sequence.start + sequence.step * place
     return lambda sequence, place: sequence[place]
 
@@ -45,7 +45,7 @@ def _stable_order(keys: Native, reverse: bool) -> list[int]:
     return order
 
 
-def _entries(iterable: Native) -> list[Native]:
+def _entries(iterable: Native) -> Native:
     """As a list."""
 
 
@@ -56,7 +56,7 @@ def _entries_by_type(iterable: Type) -> Callable[..., list[Native]]:
     return lambda iterable: list(iterable)
 
 
-def stable_sorted(iterable: Native, key: Native = None, reverse: bool = False) -> list[Native]:
+def stable_sorted(iterable: Native, key: Native = None, reverse: bool = False) -> Native:
     """`sorted`."""
 
 
@@ -110,4 +110,15 @@ def _extreme(plain: Callable[..., object], beats: Callable[..., bool]) -> Callab
     return extreme
 
 
+def any_of(entries: Native) -> bool:
+    return len([entry for entry in entries if entry]) > 0
+
+
+def all_of(entries: Native) -> bool:
+    return len([entry for entry in entries if not entry]) == 0
+
+
+by_types(any_of)(lambda entries: any_of)
+by_types(all_of)(lambda entries: all_of)
+ALWAYS = {"sorted": stable_sorted, "any": any_of, "all": all_of}
 WITH_KEYS = {"min": _extreme(min, operator.lt), "max": _extreme(max, operator.gt)}

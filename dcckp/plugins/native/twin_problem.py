@@ -96,13 +96,26 @@ def _field(name: str) -> Callable[[Native], object]:
     return lambda problem: problem._state[name]
 
 
+def _delta(problem: Native) -> float | None:
+    return None if math.isnan(problem._state.delta) else problem._state.delta
+
+
+def _bound(problem: Native) -> str:
+    name = ""
+    for character in problem._state.bound:
+        if not character:
+            break
+        name += chr(character)
+    return name
+
+
 for _name in (
     *("n", "r", "eta", "tau", "iterations", "warmup"),
     *("alpha", "max_profit", "capacity", "changed"),
 ):
     attribute(PROBLEM, _name, _field(_name))
-attribute(PROBLEM, "bound", lambda problem: str(problem._state.bound))
-attribute(PROBLEM, "delta", lambda p: None if math.isnan(p._state.delta) else p._state.delta)
+attribute(PROBLEM, "bound", _bound)
+attribute(PROBLEM, "delta", _delta)
 
 
 @inlined

@@ -32,7 +32,7 @@ def _below_by_rejection(rng: Native, m: int) -> int:
     while mask < m:
         mask = 2 * mask + 1
     while True:
-        drawn = np.int64(draw(_stream(rng))) & mask
+        drawn = int(np.int64(draw(_stream(rng)))) & mask
         if drawn < m:
             return drawn
 
@@ -134,7 +134,7 @@ def sample(rng: Native, population: Native, k: int) -> list[Native]:
         raise ValueError("Sample larger than population or is negative")
     few = 21 if k <= 5 else 21 + 4 ** math.ceil(math.log(3 * k) / math.log(4))
     pack = list(range(size if size <= few else 0))
-    places = []
+    places: list[int] = []
     while len(places) < k:
         if pack:
             j = _below_by_rejection(rng, len(pack))

@@ -24,6 +24,7 @@ from .bindings import (
     by_types,
     called,
     inlined,
+    is_a,
     maker,
     structure,
     unallocated,
@@ -148,10 +149,9 @@ def _define(operation: Callable[..., object], code: Callable[[Native, Native], o
 
     @by_types(operation)
     def choose(a: Type, b: Type) -> Callable[..., object] | None:
-        kinds = [type(unwrapped(a)).__name__, type(unwrapped(b)).__name__]
-        if kinds[0] == "Items" and kinds[1] in ("Items", "Set"):
+        if unwrapped(a) == ITEMS and (unwrapped(b) == ITEMS or is_a(b, "Set")):
             return lambda a, b: compiled(in_words(as_items(a, 0)), in_words(as_items(b, a._n)))
-        if kinds == ["Set", "Items"]:
+        if is_a(a, "Set") and unwrapped(b) == ITEMS:
             return lambda a, b: compiled(in_words(as_items(a, b._n)), in_words(as_items(b, 0)))
         return None
 

@@ -1,0 +1,177 @@
+"""How a user's function is compiled: by numba, with two steps of ours around its finding of types.
+
+The first replaces what numba would get wrong. The second refuses what would crash, or would
+quietly make another run than plain Python does. Both work on numba's intermediate form, in which
+each statement does one thing.
+"""
+
+import inspect
+import operator
+import random
+from collections.abc import Callable, Iterator, Mapping
+
+import numba
+import numpy as np
+from numba.core import compiler, compiler_machinery, ir, ir_utils, typed_passes
+from numba.core.registry import CPUDispatcher
+
+from ...engine.compiling import Function
+from . import twin_lists
+from .bindings import Native, Refusal, Type, is_a, unwrapped
+from .twin_problem import PACKING
+from .twin_sets import ITEMS
+
+_TAKE_ITEMS = ("evaluate", "flip", "crossover")
+
+
+def _definition(code: ir.FunctionIR, variable: ir.Var | None) -> Native:
+    return ir_utils.guard(ir_utils.get_definition, code, variable) if variable else None
+
+
+def _is(value: object, operation: str) -> bool:
+    return isinstance(value, ir.Expr) and value.op == operation
+
+
+def _constant(code: ir.FunctionIR, value: Native) -> object:
+    """What a global stands for, or an attribute of a module."""
+    if isinstance(value, ir.Global | ir.FreeVar | ir.Const):
+        return value.value
+    if _is(value, "getattr"):
+        owner = _constant(code, _definition(code, value.value))
+        return getattr(owner, value.attr, None) if inspect.ismodule(owner) else None
+    return None
+
+
+def _is_slice(code: ir.FunctionIR, variable: ir.Var | None) -> bool:
+    value = _definition(code, variable)
+    if _is(value, "call"):
+        return _constant(code, _definition(code, value.func)) is slice
+    return isinstance(_constant(code, value), slice)
+
+
+def _as_call(
+    scope: ir.Scope, statement: ir.Stmt, function: Callable[..., object], *arguments: ir.Var
+) -> Iterator[ir.Stmt]:
+    """Statements that call a function, in place of one that did the same job."""
+    place = statement.loc
+    name = scope.redefine("$correction", place)
+    yield ir.Assign(ir.Global(function.__name__, function, place), name, place)
+    if isinstance(statement, ir.Assign):
+        keywords, target = statement.value.kws, statement.target
+    else:
+        keywords, target = (), scope.redefine("$unused", place)
+    yield ir.Assign(ir.Expr.call(name, list(arguments), keywords, place), target, place)
+
+
+def _corrected_call(code: ir.FunctionIR, scope: ir.Scope, statement: Native) -> Iterator[ir.Stmt]:
+    call = statement.value
+    method = _definition(code, call.func)
+    if not _is(method, "getattr") or _constant(code, method) is not None:
+        yield statement
+        return
+    twin, arguments = twin_lists.METHODS.get(method.attr, (None, None))
+    if twin and len(call.args) == arguments and not call.vararg:
+        yield from _as_call(scope, statement, twin, method.value, *call.args)
+        return
+    if method.attr in _TAKE_ITEMS:  # an empty list has no type, but an empty tuple has
+        for argument in call.list_vars():
+            value = _definition(code, argument)
+            if argument.is_temp and _is(value, "build_list") and not value.items:
+                value.op = "build_tuple"
+    yield statement
+
+
+def _corrected(code: ir.FunctionIR, scope: ir.Scope, statement: Native) -> Iterator[ir.Stmt]:
+    if isinstance(statement, ir.DelItem):
+        yield from _as_call(scope, statement, twin_lists.delete, statement.target, statement.index)
+    elif isinstance(statement, ir.SetItem | ir.StaticSetItem):
+        part = getattr(statement, "index_var", statement.index)
+        if _is_slice(code, part):
+            arguments = statement.target, part, statement.value
+            yield from _as_call(scope, statement, twin_lists.set_slice, *arguments)
+        else:
+            yield statement
+    elif isinstance(statement, ir.Assign) and _is(statement.value, "call"):
+        yield from _corrected_call(code, scope, statement)
+    else:
+        constant = _constant(code, statement.value) if isinstance(statement, ir.Assign) else None
+        if isinstance(constant, CPUDispatcher) and not constant.targetoptions.get("boundscheck"):
+            statement.value = ir.Global("key", checked(constant.py_func), statement.loc)  # a lambda
+        yield statement
+
+
+def _is_other_chance(constant: object) -> bool:
+    if inspect.ismodule(constant):
+        return constant in (random, np.random)
+    return isinstance(getattr(constant, "__self__", None), random.Random | np.random.RandomState)
+
+
+def _fault(code: ir.FunctionIR, kinds: Mapping[str, Type], statement: Native) -> str | None:
+    """What is wrong with a statement, in the words by which `diagnosis.py` knows it."""
+    if isinstance(statement, ir.SetAttr) and not is_a(kinds[statement.target.name], "Record"):
+        return "an assignment to an attribute"
+    if not isinstance(statement, ir.Assign):
+        return None
+    value, kind = statement.value, kinds.get(statement.target.name)
+    if _is_other_chance(_constant(code, value)):
+        return "other chance than rng"
+    if is_a(kind, "SetIter"):
+        return "the order of a set"
+    if is_a(kind, "Set") and getattr(kind, "dtype", None) in (PACKING, ITEMS):
+        return "a set of packings"
+    if is_a(kind, "NumpyFlatType"):
+        return "an unchecked flat index"
+    if _is(value, "binop") and value.fn in (operator.is_, operator.is_not):
+        sides = {unwrapped(kinds[side.name]) for side in (value.lhs, value.rhs)}
+        return "the identity of packings" if sides in ({PACKING}, {ITEMS}) else None
+    may_be_unset = _is(value, "phi") and any(one is ir.UNDEFINED for one in value.incoming_values)
+    if may_be_unset and any(is_a(kind, name) for name in ("List", "Set", "DictType")):
+        return f"unset container {statement.target.unversioned_name}"
+    return None
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _Correct(compiler_machinery.FunctionPass):
+    _name = "dcckp_correct"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Native) -> bool:
+        code = state.func_ir
+        code._definitions = ir_utils.build_definitions(code.blocks)
+        for block in code.blocks.values():
+            block.body = [new for old in block.body for new in _corrected(code, block.scope, old)]
+        code._definitions = ir_utils.build_definitions(code.blocks)
+        return True
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
+class _Refuse(compiler_machinery.AnalysisPass):
+    _name = "dcckp_refuse"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Native) -> bool:
+        for block in state.func_ir.blocks.values():
+            for statement in block.body:
+                if fault := _fault(state.func_ir, state.typemap, statement):
+                    raise Refusal(fault, statement.loc)
+        return False
+
+
+class _Compiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Native]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        typing = [step for step, _ in pipeline.passes].index(typed_passes.NopythonTypeInference)
+        pipeline.passes.insert(typing + 1, (_Refuse, "refuse what differs from Python"))
+        pipeline.passes.insert(typing, (_Correct, "replace what numba gets wrong"))
+        pipeline.finalize()
+        return [pipeline]
+
+
+def checked(function: Function) -> Function:
+    """Compile a user's function: every index is checked, and other threads run meanwhile."""
+    options = {"boundscheck": True, "nogil": True, "no_cfunc_wrapper": True}
+    return numba.njit(pipeline_class=_Compiler, **options)(function)
