@@ -17,7 +17,7 @@ import pandas as pd
 import yaml
 
 from . import jupyter, messages, values
-from .study.parameters import PARAMETERS, coerce, means_none
+from .study.parameters import PARAMETERS, coerce, means_none, unquoted
 
 if TYPE_CHECKING:
     from ipywidgets import ValueWidget
@@ -34,6 +34,7 @@ PRESETS = {  # and their studies
     "paper": ["tables_2_3", "table_4"],
 }
 _FOLDERS = ("out", "figures")  # the notebooks' own parameters that name one
+_LISTS = ("capacities", "measures", "size")  # which papermill's -p delivers as text
 
 
 def study(name: str) -> dict[str, Any]:
@@ -89,8 +90,12 @@ def _assigned_names(source: str) -> list[str]:
 
 
 def _checked(name: str, given: object) -> object:
+    if name in _LISTS:
+        given = None if means_none(given) else unquoted(name, given)
     if name in PARAMETERS:
         return coerce(name, given)
+    if name in ("by", "curves") and means_none(given):
+        return None
     if name in _FOLDERS and means_none(given):
         return None
     if name in _FOLDERS and isinstance(given, bool | list | dict):
@@ -193,7 +198,9 @@ def interact(**sliders: "ValueWidget") -> Callable[[Callable[..., object]], obje
     return ipywidgets.interact(**sliders)
 
 
-def save(figure: "Figure", folder: str | os.PathLike[str] | None, name: str) -> None:
+def save(
+    figure: "Figure", folder: str | os.PathLike[str] | None, name: str, *, pdf: bool = False
+) -> None:
     """Write a figure as a PNG file, if there is a folder for it.
 
     Parameters
@@ -202,6 +209,8 @@ def save(figure: "Figure", folder: str | os.PathLike[str] | None, name: str) -> 
     folder : path or None
     name : str
         That of the file, without ".png".
+    pdf : bool
+        Write a PDF file too.
 
     Examples
     --------
@@ -219,6 +228,8 @@ def save(figure: "Figure", folder: str | os.PathLike[str] | None, name: str) -> 
     folder = Path(str(folder))  # papermill's -p turns a name like 2027 into a number
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / f"{name}.png", dpi=130, metadata={"Software": None})
+    if pdf:
+        figure.savefig(folder / f"{name}.pdf")
 
 
 @cache

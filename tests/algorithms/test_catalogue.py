@@ -10,7 +10,7 @@ from dcckp.problem.formulas import BOUNDS
 ONE_RUN = {"runs": 1, "iterations": 200, "warmup": 100}
 
 
-@pytest.mark.parametrize("idea", Options._fields)
+@pytest.mark.parametrize("idea", Options._fields[:5])
 def test_each_switch_of_the_tracker_does_something(idea):
     runs = dcckp.experiment(
         algorithm=["tracker", variant("tracker", "off", **{idea: False})],

@@ -44,8 +44,8 @@ def clone(tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     [study] = snippets(ROOT / "docs" / "studies.md", "yaml")
     (tmp_path / "study.yaml").write_text(study)
-    own = "".join(snippets(ROOT / "docs" / "your-own.md", "python"))
-    (tmp_path / "mine.py").write_text(re.search(r"^def .*?\n\n", own, re.M | re.S)[0])
+    own = snippets(ROOT / "docs" / "research.md", "python")[0]
+    (tmp_path / "mine.py").write_text(own.partition("runs = ")[0])
     (tmp_path / "instance.kp").write_text("2 300\n5 100\n7 150\n")
     return tmp_path
 

@@ -101,7 +101,9 @@ def test_a_curve_has_the_mean_error_of_each_window(setting, over, moment, points
     curve = dcckp.curves(over=over, points=points, runs=2, **setting).query("run == 1")
     path = dcckp.history(run=1, **setting).at(range(setting["iterations"]))
     moments = path.iteration % setting["tau"] if over == "change" else path.iteration
-    windows = path.error.groupby(pd.cut(moments, [*curve[moment], np.inf], right=False, labels=False))
+    windows = path.error.groupby(
+        pd.cut(moments, [*curve[moment], np.inf], right=False, labels=False)
+    )
     assert len(curve) == min(points, moments.nunique())
     assert curve.duration.tolist() == windows.size().tolist()
     assert curve.error.tolist() == pytest.approx(windows.mean().tolist(), abs=1e-6)

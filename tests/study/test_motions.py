@@ -36,7 +36,10 @@ def test_names_and_functions_make_a_grid_with_readable_labels():
     assert runs[:3].equals(dcckp.experiment(**SHORT))
     as_text = dcckp.experiment(capacities="[walk, normal-walk]", **SHORT)
     assert as_text.equals(runs[:6])
-    assert met(dcckp.history(capacities=cycle, **ONE)) == [dcckp.benchmark(shift=100).weights.sum()] * 20
+    assert (
+        met(dcckp.history(capacities=cycle, **ONE))
+        == [dcckp.benchmark(shift=100).weights.sum()] * 20
+    )
 
 
 @pytest.mark.parametrize("given", [*NAMED, noisy, TABLE], ids=[*NAMED, "function", "table"])
