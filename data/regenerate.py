@@ -15,7 +15,7 @@ import pandas as pd
 from dcckp import course, reproduce
 from dcckp.algorithms import ALGORITHMS
 
-# The study files behind each table but the paper's, which has a command of its own.
+# The study files behind each table. The paper's has a command of its own, and so has chapter 11's.
 STUDIES = {
     "paper": [],
     "tracker": ["tracker"],
@@ -23,6 +23,7 @@ STUDIES = {
     "growth": ["growth"],
     "own_claims": ["own_claims", "own_nsga2"],
     "own_growth": ["own_100", "own_1000", "own_10000"],
+    "next_paper": [],
 }
 
 
@@ -36,11 +37,22 @@ def run_study(name: str) -> tuple[str, Path]:
     return f"papermill notebooks/run_algorithm.ipynb out.ipynb {options}", out / "runs.csv"
 
 
+def run_chapter(name: str) -> tuple[str, Path]:
+    """The same for the study whose algorithms are in chapter 11's cells."""
+    out, chapter = Path("results", name), "11_next_paper.ipynb"
+    out.mkdir(parents=True, exist_ok=True)
+    reproduce.execute(course.NOTEBOOKS / chapter, out / "out.ipynb", recompute=True, out=".")
+    options = f"-p recompute True -p out {out.as_posix()}"
+    return f"papermill notebooks/{chapter} out.ipynb {options}", out / "runs.csv"
+
+
 def regenerate(name: str) -> None:
     if name == "paper":
         out = Path("results", name)
         print(reproduce.reproduce("paper", out))
         made = [(f"dcckp reproduce --preset paper --out {out.as_posix()}", out / "runs.csv")]
+    elif name == "next_paper":
+        made = [run_chapter(name)]
     else:
         made = [run_study(study) for study in STUDIES[name]]
     command = " && ".join(command for command, _ in made)
@@ -53,7 +65,9 @@ def regenerate(name: str) -> None:
         "runs": len(runs),
         "seed": int(runs.seed[0]),
         "date": datetime.date.today().isoformat(),
-        "algorithm_versions": {name: ALGORITHMS[name].version for name in runs.algorithm.unique()},
+        "algorithm_versions": {
+            name: ALGORITHMS[name].version for name in runs.algorithm.unique() if name in ALGORITHMS
+        },
         "versions": {"python": platform.python_version()}
         | {
             package: version(package)

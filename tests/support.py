@@ -17,6 +17,8 @@ import psutil
 import pytest
 import scipy.stats
 
+import dcckp
+
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = ROOT / "notebooks"
 FAULTS = ROOT / "tests" / "fixtures" / "faults"
@@ -41,7 +43,7 @@ def algorithm_cells(chapter):
 @cache
 def plain(chapter):
     """What those cells define."""
-    names = {"__name__": __name__}
+    names = {"__name__": __name__, "dcckp": dcckp}
     exec(algorithm_cells(chapter), names)
     return names
 

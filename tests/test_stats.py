@@ -132,3 +132,27 @@ def test_a_setting_that_one_contender_lacks_does_not_part_it_from_the_others():
     assert stats.summary(runs).stat.tolist() == ["2*", "1*"] and stats.paired(
         runs
     ).difference.tolist() == [-1.5]
+
+
+def test_a_summary_of_another_measure_knows_which_way_is_better():
+    runs = table(a=[1.0, 2, 3, 4, 5], b=[6.0, 7, 8, 9, 10])
+    runs = runs.assign(final_profit=10 * runs.offline_error, mine=runs.offline_error)
+    profits = stats.summary(runs, value="final_profit")
+    assert profits["mean"].tolist() == [30, 80] and profits.stat.tolist() == ["2-", "1+"]
+    assert stats.summary(runs, value="mine").stat.tolist() == ["2+", "1-"]
+    assert stats.summary(runs, value="mine", best="highest").stat.tolist() == ["2-", "1+"]
+    with pytest.raises(ValueError, match="does not hold numbers"):
+        stats.summary(runs, value="algorithm")
+
+
+def test_a_summary_by_a_setting_holds_the_contenders_apart():
+    slow = table(a=[1.0, 2, 3, 4, 5], b=[6.0, 7, 8, 9, 10]).assign(tau=1000)
+    runs = pd.concat([slow, slow.assign(tau=100, offline_error=slow.offline_error + 20)])
+    cells = stats.summary(runs, by="tau")
+    assert cells[["algorithm", "tau", "mean", "stat"]].values.tolist() == [
+        ["a", 1000, 3, "2+"],
+        ["a", 100, 23, "1-"],
+        ["b", 1000, 8, "2+"],
+        ["b", 100, 28, "1-"],
+    ]
+    assert list(tables.wide(cells))[-2:] == ["(1) 1000", "(2) 100"]

@@ -5,7 +5,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
-from dcckp import plots, stats, tables
+from dcckp import course, plots, stats, tables
 
 from .cases import table
 
@@ -81,3 +81,39 @@ def test_latex_drops_no_row_of_a_long_table():
     long = pd.DataFrame({"name": [f"[row {i}" for i in range(50)], "value": 0.5})
     with pd.option_context("styler.render.max_elements", 10):
         assert tables.latex(long).count("{[}row") == 50
+
+
+def body_of(tabular):
+    """The cells of each row of numbers."""
+    rows = tabular.partition(r"\midrule")[2].splitlines()
+    return [row.removesuffix(r" \\").split(" & ") for row in rows if " & " in row]
+
+
+def test_a_tabular_has_the_papers_means_with_the_lowest_of_each_row_in_bold(tmp_path):
+    runs = course.data("paper_runs").query("algorithm != 'nsga2'")
+    tables.write(stats.summary(runs), tmp_path / "t.tex", layout="tabular")
+    text = (tmp_path / "t.tex").read_text("utf-8")
+    assert r"\multicolumn{6}{c}{ea} & \multicolumn{6}{c}{posdc}" in text and "longtable" not in text
+    keys = ["instance", "r", "tau", "delta", "alpha", "algorithm", "bound"]
+    means = runs.groupby(keys, sort=False).offline_error.mean().to_numpy().reshape(48, 4)
+    for row, expected in zip(body_of(text), means, strict=True):
+        plain = [f"{mean:,.0f}" for mean in expected]
+        plain[expected.argmin()] = rf"\textbf{{{plain[expected.argmin()]}}}"
+        assert row[4::3] == plain
+
+
+def test_a_tabular_keeps_text_as_text_and_bolds_the_highest_profit():
+    runs = table(**{"50%_a": [0.5, 0.7], "b&c": [-20.0, -40.0]})
+    cells = stats.summary(runs.assign(final_profit=runs.offline_error), value="final_profit")
+    text = tables.tabular(cells.drop(columns="stat"))
+    assert r"{50\%\_a}" in text and r"{b\&c}" in text
+    assert body_of(text) == [["x", r"\textbf{0.600}", "0.141", "$-$30.0", "14.1"]]
+    assert r"\textbf{$-$30.0}" in tables.tabular(cells, best="lowest")
+
+
+def test_a_tabular_leaves_a_missing_contender_blank(tmp_path):
+    runs = pd.concat([table(a=[1.0], b=[2.0]).assign(r=5), table(b=[3.0]).assign(r=6)])
+    assert body_of(tables.tabular(stats.summary(runs)))[1] == ["6", "", "", "", "3.00", "", ""]
+    with pytest.raises(ValueError, match="stats.summary"):
+        tables.write(runs, tmp_path / "t.tex", layout="tabular")
+    assert not list(tmp_path.iterdir())

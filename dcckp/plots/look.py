@@ -59,7 +59,7 @@ def style() -> None:
     plt.rcParams.update(_TRUETYPE)
 
 
-class _ForPrint(Figure):
+class PrintableFigure(Figure):
     """A figure that is saved with TrueType fonts, also where `style` was never called."""
 
     def savefig(self, fname: Any, **options: Any) -> None:
@@ -83,7 +83,7 @@ def subplots(
 ) -> tuple[Figure, np.ndarray]:
     """A figure of the size that was asked for, or else of its usual one, and its grid of axes."""
     figsize = usual if size is None else _inches(size)
-    figure = plt.figure(figsize=figsize, layout="constrained", FigureClass=_ForPrint)
+    figure = plt.figure(figsize=figsize, layout="constrained", FigureClass=PrintableFigure)
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
 

@@ -12,6 +12,7 @@ from types import EllipsisType
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, stats
 
 import dcckp
@@ -191,6 +192,23 @@ def never_infeasible(answer: Any) -> Verdict:
     return None
 
 
+def most_items(answer: Any) -> Verdict:
+    for k, feasible, right in [([3, 9, 5], [True, False, True], 5), ([4], [False], 0)]:
+        if (got := answer(pd.DataFrame({"k": k, "feasible": feasible}))) is ...:
+            return ...
+        if not isinstance(got, numbers.Real) or got != right:
+            return f"For k = {k} and feasible = {feasible} it returns {got}, and not {right}."
+    return None
+
+
+def best_rate() -> int:
+    settings = {"r": 2000, "runs": 10, "iterations": 100_000}
+    return min(
+        [1, 2, 3, 4, 6, 10],
+        key=lambda rate: mean(algorithm=dcckp.variant("ea", mutation=rate), **settings),
+    )
+
+
 _random = random.Random(0)
 POINTS = [([(1, 1), (2, 3), (3, 2)],), ([(1, 5), (1, 4), (2, 5)],)] + [
     (list({(_random.randrange(9), _random.randrange(9)) for _ in range(8)}),) for _ in range(20)
@@ -331,4 +349,12 @@ CHECKS: dict[str, Check] = {
     "10.3": number(
         capacity_for_30_000, "Take the lowest c_star among the steps with enough profit.", 1e-4
     ),
+    "11.1": most_items,
+    "11.2": function(
+        lambda rng, changes, first, ceiling: ([first // 2, first] * changes)[:changes],
+        [(None, 4, 100, 900), (None, 3, 7715, 60_000)],
+        "Begin with first // 2, and return exactly as many capacities as there are changes.",
+        lambda a, b: list(a) == b,
+    ),
+    "11.3": number(best_rate, "Give experiment a list of variants, and compare their means.", 0),
 }

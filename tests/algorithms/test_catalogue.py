@@ -72,3 +72,60 @@ def test_a_later_built_in_name_is_still_free_for_a_user(tmp_path, monkeypatch):
 def test_bad_variants(name, options, message):
     with pytest.raises(ValueError, match=message):
         variant(name, **options)
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_every_algorithm_has_a_mutation_rate(name):
+    rates = [name, variant(name, mutation=1.0), variant(name, mutation="2.0")]
+    runs = dcckp.experiment(algorithm=rates, **ONE_RUN)
+    assert runs.algorithm.tolist() == [name, f"{name}(mutation=2)"]
+    assert runs.offline_error.nunique() == 2
+
+
+def test_the_eas_mutation_rate_is_that_of_its_twin():
+    def twin(problem, rng):
+        parent = problem.evaluate(rng.coins())
+        for _ in problem:
+            child = problem.flip(parent, rng.flips(mutation=7.5))
+            parent = max(child, parent, key=problem.fitness)
+            problem.report(parent)
+
+    ours, theirs = (
+        dcckp.history(algorithm=one, iterations=2000, warmup=0)
+        for one in (variant("ea", mutation=7.5), twin)
+    )
+    assert ours.log.equals(theirs.log)
+
+
+@pytest.mark.parametrize("name", ["nsga2", "nsga2-fair"])
+def test_a_window_takes_the_place_of_r(name):
+    def log(algorithm):
+        return dcckp.history(algorithm=algorithm, r=900, iterations=3000, warmup=2000).log
+
+    assert log(name).equals(log(variant(name, window=900)))
+    assert not log(name).equals(log(variant(name, window=5000)))
+    with pytest.warns(UserWarning, match="window=5 can cripple.*raise window"):
+        dcckp.history(algorithm=variant(name, window=5), iterations=1)
+
+
+def test_a_study_file_writes_a_variant_as_a_mapping_or_by_its_label():
+    expected = dcckp.experiment(algorithm=variant("nsga2", population=6, skip_zero=True), **ONE_RUN)
+    mapping = "[{name: nsga2, population: 6, skip_zero: true}]"
+    for written in (mapping, expected.algorithm[0]):
+        assert dcckp.experiment(algorithm=written, **ONE_RUN).equals(expected)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "message"),
+    [
+        ({"name": "ea", "mutation": 0}, "from 0.001 to 30, got 0"),
+        ({"name": "ea", "mutation": 21}, "to 20, the number of items"),
+        ({"name": "ea", "window": 5}, "an option of ea must be one of skip_zero, mutation"),
+        ({"population": 5}, "a variant with a name"),
+        ("nsga2(50)", "an option of nsga2"),
+    ],
+)
+def test_a_bad_variant_is_refused_before_any_run(algorithm, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        dcckp.experiment(algorithm=algorithm, n=20, store=tmp_path / "store")
+    assert not (tmp_path / "store").exists()

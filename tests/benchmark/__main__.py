@@ -25,6 +25,7 @@ from . import peers
 from .against_release import release
 from .exact_answers import exact, front, published, solve, solver
 from .measuring import median_ratio, medians, process, report, seconds
+from .own_algorithms import plugins
 
 
 def per_evaluation(algorithm, **settings):
@@ -194,7 +195,14 @@ def latency():
 
 def chapters():
     for path in sorted(NOTEBOOKS.glob("[0-9]*.ipynb")):
-        cold(path.name, 60, "-m", "papermill", path, "out.ipynb")
+        cold(
+            path.name,
+            120 if path.name.startswith("11") else 60,
+            "-m",
+            "papermill",
+            path,
+            "out.ipynb",
+        )
 
 
 def presets():
@@ -223,6 +231,7 @@ PARTS = {
         speed,
         growth,
         own,
+        plugins,
         release,
         exact,
         front,

@@ -28,3 +28,12 @@ def test_a_new_mutation_flips_nothing_but_what_is_put_into_it():
     assert evaluate(pool, 0, mutation) == (0, 0, 0)
     mutation.flips[0] = 1
     assert evaluate(pool, 0, mutation) == (5, 20, 1)
+
+
+@pytest.mark.parametrize(("n", "expected"), [(100, 0.2), (10, 7.5), (30, 30), (10_000, 30)])
+def test_another_rate_is_binomial_too(n, expected):
+    at_most = new_mutation(n, False, expected).at_most / 2**32
+    assert at_most == pytest.approx(stats.binom.cdf(range(len(at_most)), n, expected / n), abs=1e-9)
+    rng = Random(n, seed=1)
+    sizes = [len(rng.flips(mutation=expected)) for _ in range(20_000)]
+    assert np.mean(sizes) == pytest.approx(expected, abs=4 * np.sqrt(expected / 20_000))

@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 
 import dcckp
 from dcckp import plots
@@ -107,3 +108,36 @@ def test_small_numbers_keep_their_digits():
     assert [text.get_text() for text in ax.texts] == ["0.0035"]
     plots.number_log_axis(ax.xaxis)
     assert [ax.xaxis.get_major_formatter()(x) for x in (0.2, 20_000)] == ["0.2", "20,000"]
+
+
+def test_a_band_is_the_t_interval_over_the_runs():
+    table = dcckp.curves(over="change", points=100, runs=6, iterations=3000)
+    [ax] = plots.curves(table).axes
+    errors = table.query("since_change == 40").error
+    interval = scipy.stats.t.interval(0.95, 5, errors.mean(), errors.sem())
+    corners = ax.collections[0].get_paths()[0].vertices
+    assert sorted(corners[corners[:, 0] == 40, 1]) == pytest.approx(interval)
+    assert ax.lines[0].get_xydata()[40] == pytest.approx([40, errors.mean()])
+    with pytest.raises(ValueError, match="result of dcckp.curves"):
+        plots.curves(dcckp.experiment(runs=1, iterations=100))
+
+
+def test_every_figure_takes_a_size_and_has_no_type_3_font(tmp_path):
+    short = {"n": 20, "iterations": 500}
+    run = dcckp.history(snapshots=[5], **short)
+    front = dcckp.true_optimum(run.setting.knapsack, alpha=0.01, delta=25)
+    for function, *arguments in [
+        (plots.errors, dcckp.experiment(runs=2, **short)),
+        (plots.curves, dcckp.curves(runs=1, **short)),
+        (plots.follow, run),
+        (plots.recovery, [run]),
+        (plots.populations, run, [5], front),
+    ]:
+        with plt.rc_context({"pdf.fonttype": 3}):
+            figure = function(*arguments, size=(5, 4))
+            figure.savefig(tmp_path / "figure.pdf")
+        pdf = (tmp_path / "figure.pdf").read_bytes()
+        assert b"/MediaBox [ 0 0 360 288 ]" in pdf and b"/FontFile2" in pdf and b"Type3" not in pdf
+        for size in (3, (0, 2), "33", (1, 2, 3)):
+            with pytest.raises(ValueError, match="width and a height"):
+                function(*arguments, size=size)

@@ -11,7 +11,7 @@ import dcckp
 from dcckp.plugins.native.shared_state import CHUNK
 
 from ..cases import BENCHMARKS, DYNAMICS, OWN, TINY
-from ..support import SHORT
+from ..support import SHORT, plain
 
 pytestmark = [
     pytest.mark.slow,
@@ -131,17 +131,17 @@ def leaves_early(problem, rng, after=0):
 
 
 def assert_same_run(function, evaluations=1, **setting):
-    plain, fast = (
+    slow, fast = (
         dcckp.history(algorithm=dcckp.Algorithm(one, evaluations=evaluations), **setting)
         for one in (function, dcckp.compiled(function))
     )
-    assert plain.log.equals(fast.log)
-    assert (plain.offline_error, plain.mean_population) == (
+    assert slow.log.equals(fast.log)
+    assert (slow.offline_error, slow.mean_population) == (
         fast.offline_error,
         fast.mean_population,
     )
-    for t in np.linspace(-plain.setting.warmup, plain.setting.iterations - 1, 20).astype(int):
-        assert plain.items(t) == fast.items(t)
+    for t in np.linspace(-slow.setting.warmup, slow.setting.iterations - 1, 20).astype(int):
+        assert slow.items(t) == fast.items(t)
 
 
 @pytest.mark.parametrize(
@@ -153,6 +153,17 @@ def assert_same_run(function, evaluations=1, **setting):
 @given(BENCHMARKS | TINY | OWN, DYNAMICS)
 def test_the_decorator_changes_nothing_but_the_speed(function, problem, dynamics):
     assert_same_run(function, iterations=300, **dynamics | problem)
+
+
+@pytest.mark.parametrize("name", ["gsemo_2", "gsemo_3", "sliding_window", "moead"])
+def test_the_chapters_algorithms_make_their_plain_runs(name):
+    function = plain("11_next_paper")[name]
+    setting = {"instance": {"kind": "uncorrelated", "cv": 0.3}, "iterations": 3000, "warmup": 0}
+    fast, slow = (
+        dcckp.history(algorithm=one, capacities="jumps", **setting)
+        for one in (function, lambda problem, rng: function(problem, rng))
+    )
+    assert fast.log.equals(slow.log) and fast.mean_population == slow.mean_population
 
 
 @pytest.mark.parametrize("after", [0, 5, 30, 109, 500])

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+import dcckp
 from dcckp import cli
 
 from ..support import ROOT, posix, python
@@ -55,6 +56,24 @@ def clone(tmp_path):
 def test_python(page, clone):
     done = python("-c", "\n".join(snippets(page, "python")), cwd=clone)
     assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+
+
+@pytest.mark.slow
+def test_the_recipes_do_what_they_say(tmp_path):
+    recipes = {}
+    for code in snippets(ROOT / "docs" / "research.md", "python"):
+        if re.search("def (pymoo|deap|from_steps)", code):
+            exec("import numpy as np\n" + code.partition("theirs = ")[0], recipes)
+
+    still = {"capacities": "fixed", "iterations": 500, "warmup": 6000, "n": 30}
+    for name in ("pymoo_nsga2", "deap_ga"):
+        first, again = (dcckp.history(algorithm=recipes[name], **still) for _ in range(2))
+        end = first.at(499).iloc[0]
+        assert first.log.equals(again.log) and end.feasible and end.profit > 0.6 * end.optimum
+
+    (tmp_path / "steps.csv").write_text("5,-200,\n500,30,\n-1,1,\n")
+    table = recipes["from_steps"](tmp_path / "steps.csv", dcckp.Knapsack([1], [300], 100))
+    assert table.tolist() == [[105, 0], [300, 30], [299, 31]]
 
 
 def free_port():

@@ -95,8 +95,8 @@ def test_solutions_pass_the_checks(chapter, tmp_path):
 @pytest.mark.parametrize("exercise", course._checks())
 def test_wrong_answers_get_a_hint(exercise, capsys):
     wrong = [lambda *_: set(), "x", None] + [12345] * (
-        exercise not in ("3.3", "5.3", "6.3")
-    )  # those three are slow
+        exercise not in ("3.3", "5.3", "6.3", "11.3")
+    )  # those are slow
     for answer in wrong:
         course.check(exercise, answer)
         assert re.fullmatch(
@@ -162,6 +162,31 @@ def test_a_study_file_with_an_algorithm_of_ones_own(tmp_path):
     )
     assert set(runs.eta) == {900} and "(2) =50%_a chernoff" in printed(tmp_path / "out.ipynb")
     assert len(dcckp.read_store(tmp_path / "s")) == 16
+
+
+@pytest.mark.slow
+def test_a_study_file_for_the_next_paper(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import dcckp\n"
+        "@dcckp.compiled\n"
+        "def idle(problem, rng): problem.report(problem.evaluate([0]))\n"
+        "def low(rng, changes, first, ceiling): return rng.integers(2000, 3000, changes)\n"
+        "def most(stretches): return stretches.k.max()\n"
+    )
+    (tmp_path / "study.yaml").write_text(
+        "algorithm: [{name: ea, mutation: 2}, mine.py:idle]\ncapacities: [mine.py:low, cycle]\n"
+        "measures: [final_profit, mine.py:most]\nvalue: most\nby: capacities\ncurves: change\n"
+        "runs: 3\niterations: 5000\nout: o\n"
+    )
+    options = "-f", "study.yaml", "-p", "size", "[7, 3]"
+    done = python("-m", "papermill", RUNNER, "out.ipynb", *options, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    cells = pd.read_csv(tmp_path / "o" / "summary.csv").query("algorithm == 'idle'")
+    assert cells[["capacities", "mean"]].values.tolist() == [["low", 1], ["cycle", 1]]
+    assert "idle after iteration 3,999: [0]" in printed(tmp_path / "out.ipynb")
+    assert len(pd.read_csv(tmp_path / "o" / "curves.csv")) == 4 * 3 * 100
+    assert "(2) cycle" in (tmp_path / "o" / "table.tex").read_text("utf-8")
+    assert b"/MediaBox [ 0 0 504 216 ]" in (tmp_path / "o" / "curves.pdf").read_bytes()
 
 
 @pytest.mark.slow

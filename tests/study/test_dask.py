@@ -56,6 +56,20 @@ def test_a_cluster_gives_the_local_results_and_survives_a_dead_worker(tmp_path, 
         )
         varied = study | {"instance": {"kind": "uncorrelated", "cv": 0.3}, "bound": None}
         assert dcckp.experiment(scheduler=client, **varied).equals(dcckp.experiment(**varied))
+        next_paper = SHORT | {
+            "algorithm": plain("11_next_paper")["gsemo_2"],
+            "capacities": [
+                "cycle",
+                lambda rng, changes, first, top: rng.integers(top, size=changes),
+            ],
+        }
+        for function, more in [
+            (dcckp.experiment, {"measures": lambda stretches: stretches.k.max()}),
+            (dcckp.curves, {"points": 3}),
+        ]:
+            assert function(scheduler=client, **next_paper, **more).equals(
+                function(**next_paper, **more)
+            )
         with pytest.raises(ZeroDivisionError):
             dcckp.experiment(algorithm=lambda problem, rng: 1 / 0, scheduler=client, **SHORT)
 
