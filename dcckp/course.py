@@ -94,7 +94,7 @@ def _checked(name: str, given: object) -> object:
         given = None if means_none(given) else unquoted(name, given)
     if name in PARAMETERS:
         return coerce(name, given)
-    if name in ("by", "curves") and means_none(given):
+    if name in ("best", "by", "curves") and means_none(given):
         return None
     if name in _FOLDERS and means_none(given):
         return None

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from .. import messages
 from ..study.columns import CONTENDER, contender_labels, plain_columns, setting_columns
-from .look import COLOURS, Size, number_log_axis, palette, plain, subplots
+from .look import COLOURS, Size, fitted, number_log_axis, palette, plain, subplots
 
 MAX_PANELS = 12  # with more settings, those of an instance share a panel
 MAX_INSTANCES = 60
@@ -122,7 +122,7 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
         ax.locator_params(axis="x", nbins=ticks)
     for ax in axes.flat[len(panels) :]:
         ax.set_visible(False)
-    return figure
+    return fitted(figure)
 
 
 def parts(runs: pd.DataFrame, ax: Axes) -> None:

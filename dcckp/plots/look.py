@@ -16,6 +16,7 @@ from matplotlib.ticker import LogLocator
 from .. import values
 
 Size: TypeAlias = tuple[float, float]  # inches
+SMALL_TEXT = 7  # points
 # matplotlib's default is Type 3 fonts, which publishers refuse.
 _TRUETYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
@@ -87,10 +88,32 @@ def subplots(
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
 
+def is_small(figure: Figure) -> bool:
+    """Whether it is for one column of a paper."""
+    return figure.get_figwidth() < 4.5
+
+
+def legend_look(figure: Figure) -> dict[str, Any]:
+    if not is_small(figure):
+        return {"frameon": False}
+    tight = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 0.9, "borderpad": 0}
+    return {"frameon": False, "fontsize": SMALL_TEXT, **tight}
+
+
+def fitted(figure: Figure) -> Figure:
+    """The finished figure; if it is small, with text to match."""
+    if is_small(figure):
+        for ax in figure.axes:
+            ax.tick_params(labelsize=SMALL_TEXT, pad=1.5)
+            for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
+                text.set_fontsize(SMALL_TEXT)
+    return figure
+
+
 def panel_title(setting: Mapping[str, object], width: int) -> str:
     """The instance, and below it the other settings, in lines of at most `width` characters."""
     details = ", ".join(f"{name}={value}" for name, value in setting.items() if name != "instance")
-    lines = filter(None, [str(setting["instance"]), details])
+    lines = filter(None, [str(setting.get("instance", "")), details])
     return plain("\n".join(textwrap.fill(line, width) for line in lines))
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .. import values
 from ..study.columns import CONTENDER, plain_columns, setting_columns
 from ..study.error_curves import MOMENTS
-from .look import Size, palette, panel_title, plain, subplots
+from .look import Size, fitted, is_small, legend_look, palette, panel_title, plain, subplots
 
 MAX_PANELS = 24
 _X_LABELS = {"iteration": "iteration", "since_change": "iterations since the change"}
@@ -69,6 +69,7 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
     across = min(settings.ngroups, 2 if settings.ngroups == 4 else 3)
     down = math.ceil(settings.ngroups / across)
     figure, axes = subplots(down, across, size, usual=(3.4 + 2.1 * across, 0.9 + 2.5 * down))
+    differing = [name for name in columns if table[name].nunique(dropna=False) > 1]
     legend = {}
     for ax, (setting, errors) in zip(axes.flat, settings):
         for (algorithm, bound), own in errors.groupby(CONTENDER, sort=False):
@@ -76,21 +77,24 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
             label = plain(f"{algorithm} {bound}" if len(dashes) > 1 else algorithm)
             [legend[label]] = ax.plot(band.middle, band["mean"], dashes[bound], color=colour)
             ax.fill_between(band.middle, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
-        ax.set_title(panel_title(dict(zip(columns, setting)), 38), fontsize="small")
-        ax.set(xlabel=_X_LABELS[moment], yscale="log" if log else "linear")
+        shown = {name: value for name, value in zip(columns, setting) if name in differing}
+        ax.set_title(panel_title(shown, int(15 * figure.get_figwidth() / across)), fontsize="small")
+        ax.set_yscale("log" if log else "linear")
         ax.xaxis.set_major_formatter("{x:,.12g}")
-        ax.locator_params(axis="x", nbins=4)
+        ax.locator_params(axis="x", nbins=2 if is_small(figure) and across > 1 else 4)
         means = errors.groupby([*CONTENDER, moment]).error.mean()
         if not log:
             ax.set_ylim(bottom=0)
         elif (means > 0).any():  # a band may reach down to 0
             ax.set_ylim(bottom=means[means > 0].min() / 2)
+    for ax in figure.axes[: settings.ngroups][-across:]:  # the lowest of each column
+        ax.set_xlabel(_X_LABELS[moment])
     for ax in axes[:, 0]:
         ax.set_ylabel("mean error")
     for ax in axes.flat[settings.ngroups :]:
         ax.set_visible(False)
-    in_a_row = max(1, int(figure.get_figwidth() / (0.6 + 0.085 * max(map(len, legend)))))
-    figure.legend(
-        legend.values(), legend, loc="outside lower center", ncols=in_a_row, frameon=False
-    )
-    return figure
+    entry_width = (0.6 + 0.085 * max(map(len, legend))) * (0.6 if is_small(figure) else 1)
+    in_a_row = max(1, int(figure.get_figwidth() / entry_width))
+    look = legend_look(figure)
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=in_a_row, **look)
+    return fitted(figure)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..study.histories import History
-from .look import Size, palette, plain, subplots
+from .look import Size, fitted, is_small, legend_look, palette, plain, subplots
 
 MAX_POINTS = 4000  # longer series are thinned to about this many
 
@@ -56,9 +57,8 @@ def follow(
     name = plain(setting.algorithm.name)
     figure, _ = subplots(2, 1, size, usual=(8, 4.8), sharex=True)
     axes = figure.axes
-    in_a_row = 3 if figure.get_figwidth() >= 6 else 1
     panels = [
-        (path.optimum, "deterministic optimum P*", path.profit),
+        (path.optimum, "P*" if is_small(figure) else "deterministic optimum P*", path.profit),
         (path.capacity, "capacity C", path.c_star),
     ]
     for ax, (target, label, reached) in zip(axes, panels):
@@ -76,10 +76,10 @@ def follow(
             linewidth=0,
             label="infeasible",
         )
-        ax.legend(ncols=in_a_row, loc="lower left", bbox_to_anchor=(0, 0.98), frameon=False)
+        ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 0.98), **legend_look(figure))
     axes[0].set(ylabel="profit P")
     axes[1].set(xlabel="iteration", ylabel="safe capacity C*")
-    return figure
+    return fitted(figure)
 
 
 def _labels(histories: list[History]) -> list[str]:
@@ -142,8 +142,9 @@ def recovery(histories: Iterable[History], *, size: Size | None = None) -> Figur
     falls.set(title="after a fall of the capacity")
     for ax in (rises, falls):
         ax.set(xlabel="iterations since the change", ylim=(0, None))
-    figure.legend(handles=list(legend.values()), loc="outside right upper", frameon=False)
-    return figure
+    place: Any = "outside lower center" if is_small(figure) else "outside right upper"
+    figure.legend(handles=list(legend.values()), loc=place, **legend_look(figure))
+    return fitted(figure)
 
 
 def population(history: History, iteration: int, front: np.ndarray, ax: Axes | None = None) -> None:
@@ -232,5 +233,5 @@ def populations(
         population(history, iteration, front, ax)
         ax.label_outer()
     handles, labels = ax.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
-    return figure
+    figure.legend(handles, labels, loc="outside lower center", ncols=6, **legend_look(figure))
+    return fitted(figure)

@@ -9,7 +9,7 @@ from ..problem.capacities import Schedule
 from .packing import NOTHING, Totals
 
 NEVER_REPORTED = "the algorithm never called problem.report(best), so there is nothing to score"
-REPEATED_ITEM = "a packing is a set of item indices, each at most once, not a vector of 0s and 1s"
+REPEATED_ITEM = "an index comes twice: give each item at most once, and not a vector of 0s and 1s"
 
 
 class RunIsOver(BaseException):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from .. import values
 from .parameters import SETTINGS
-from .store import KEY
+from .store import KEY, SERIES
 
 CONTENDER = ["algorithm", "bound"]
 BEST = ("lowest", "highest")  # of a measure
@@ -72,6 +72,11 @@ def setting_columns(
             raise ValueError(
                 f"runs under one name differ in {name!r}: select one value of it, or rename them"
             )
+    if SERIES in runs and (runs.groupby([*cell, "run"], dropna=False)[SERIES].nunique() > 1).any():
+        raise ValueError(
+            "two functions of one name drew the capacities of these runs: call experiment with the "
+            "one that you mean, which finds its own runs in the store"
+        )
     if runs.duplicated([*cell, "run"]).any():
         raise ValueError(
             "the table has the same run of one setting and contender twice: drop the repeats"

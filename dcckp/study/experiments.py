@@ -214,10 +214,8 @@ def compute(
     total = len(results) + len(jobs)
     writer = None
     try:
-        for algorithm in {
-            job.setting.algorithm.name: job.setting.algorithm for job in jobs
-        }.values():
-            prepare(algorithm)
+        for job in {job.setting.algorithm.name: job for job in reversed(jobs)}.values():
+            prepare(job.setting, job.run)  # the first of each algorithm
         with contextlib.ExitStack() as stack:
             if store is not None and any(job.setting.record for job in jobs):
                 writer = stack.enter_context(store.writer())

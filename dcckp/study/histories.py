@@ -161,8 +161,9 @@ def history(
     Parameters
     ----------
     row : pandas.Series, optional
-        A row of a table of runs, to replay. Your own items, functions and recorded capacities are
-        only labels there, so give those again. You get a warning if the error is not the row's.
+        A row of a table of runs, to replay. Of your own items, functions, labelled variants and
+        recorded capacities it has only labels, so give those again. You get a warning if the error
+        is not the row's.
     run : int, optional
         Its number, as in the table of runs. By default 0, or the row's.
     snapshots : iterable of int
@@ -186,7 +187,15 @@ def history(
         values.choice("a setting of history", name, [*SETTINGS, "measures"], "give a row as row=")
     in_row = {} if row is None else _settings_in(row)
     number = values.whole("run", in_row.get("run", 0) if run is None else run, 0, MAX_RUNS)
-    groups = grid(SETTINGS | in_row | settings, runs=range(number, number + 1))
+    try:
+        groups = grid(SETTINGS | in_row | settings, runs=range(number, number + 1))
+    except ValueError as error:
+        if in_row:
+            error.add_note(
+                "A row has only the labels of your own items, functions, labelled variants and "
+                "recorded capacities: give those again, as in history(row, algorithm=mine)"
+            )
+        raise
     cells = [setting for group in groups for setting in group]
     if len(cells) > 1:
         raise ValueError("history follows one run: give one value for each setting, not a list")
@@ -197,7 +206,7 @@ def history(
         raise ValueError(
             "snapshots are for built-in algorithms: your own function can keep its own"
         )
-    prepare(setting.algorithm)
+    prepare(setting, number)
     made = History(setting, number, make_run(setting, number, snapshots, keeps_items=True))
     expected = in_row.get("offline_error", made.offline_error)
     if not np.isclose(made.offline_error, expected, rtol=1e-9):  # type: ignore[call-overload]

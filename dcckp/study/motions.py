@@ -15,6 +15,7 @@ from ..problem.capacities import count_periods
 from ..problem.dynamics import NAMED, Dynamics, Motion
 from ..problem.knapsack import MAX_VALUE, digest
 from ..readers import read_capacities
+from ..readers.text import ReadError
 from .loading import imported
 from .parameters import unquoted
 
@@ -101,7 +102,11 @@ def _source(given: object) -> Source:
     if given is None:
         return NAMED["walk"]
     if isinstance(given, os.PathLike) or _is_file(given):
-        return _checked("capacities", read_capacities(Path(str(given))))
+        try:
+            return _checked("capacities", read_capacities(Path(str(given))))
+        except ReadError as error:
+            error.add_note("A file is one series. For a column for each run, give a DataFrame.")
+            raise
     if isinstance(given, str) and given in NAMED:
         return NAMED[given]
     given = imported("capacities", given)

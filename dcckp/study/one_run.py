@@ -16,7 +16,6 @@ from ..plugins.decorator import is_compiled
 from ..plugins.referee import Referee
 from ..problem.capacities import Schedule
 from ..problem.task import Task
-from .contenders import AnyAlgorithm
 from .setting import Setting
 
 CHUNK = 2**18  # evaluations in one call of a kernel: Python sees Ctrl-C only between calls
@@ -67,12 +66,14 @@ def paused_after(setting: Setting, run: int, t: int, search: Search | None) -> S
     return search
 
 
-def prepare(algorithm: AnyAlgorithm) -> None:
+def prepare(setting: Setting, run: int) -> None:
     """Compile a user's function if it asks for that, so that it is refused before any run."""
+    algorithm = setting.algorithm
     if isinstance(algorithm, Algorithm) and is_compiled(algorithm.function):
-        from ..plugins.native import host  # it teaches numba much, which takes time
+        from ..plugins.native import rehearsal  # it teaches numba much, which takes time
 
-        host.prepare(algorithm.function)
+        schedule = setting.dynamics.schedule(run)
+        rehearsal.prepare(algorithm, setting.task(run, int(schedule.capacities[0])), schedule)
 
 
 def _run_users(

@@ -179,6 +179,7 @@ def tabular(cells: pd.DataFrame, best: str | None = None) -> str:
     block = r"@{\hspace{5pt}}".join("l" if field == "stat" else "r" for field in fields)
     names = cells.groupby("number")[contender].first()
     lines = [
+        f"% In each row the {best} mean is bold.",
         r"{\footnotesize\setlength{\tabcolsep}{4pt}%",
         rf"\begin{{tabular}}{{@{{}}{left} {' '.join([block] * len(blocks))}@{{}}}}",
         r"\toprule",

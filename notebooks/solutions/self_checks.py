@@ -202,7 +202,7 @@ def most_items(answer: Any) -> Verdict:
 
 
 def best_rate() -> int:
-    settings = {"r": 2000, "runs": 10, "iterations": 100_000}
+    settings: dict[str, Any] = {"r": 2000, "runs": 10, "iterations": 100_000}
     return min(
         [1, 2, 3, 4, 6, 10],
         key=lambda rate: mean(algorithm=dcckp.variant("ea", mutation=rate), **settings),

@@ -77,7 +77,7 @@ def test_bad_variants(name, options, message):
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_has_a_mutation_rate(name):
     rates = [name, variant(name, mutation=1.0), variant(name, mutation="2.0")]
-    runs = dcckp.experiment(algorithm=rates, **ONE_RUN)
+    runs = dcckp.experiment(algorithm=rates, runs=1, iterations=2000)
     assert runs.algorithm.tolist() == [name, f"{name}(mutation=2)"]
     assert runs.offline_error.nunique() == 2
 

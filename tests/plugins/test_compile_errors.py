@@ -14,7 +14,7 @@ from ..support import SHORT, posix, python, started, wait_for
 pytestmark = pytest.mark.slow
 
 SOURCE = """\
-import random
+import math, random
 from random import gauss
 import numpy as np
 import pandas as pd
@@ -61,6 +61,11 @@ def with_line(line, folder):
         ("y = [x, x][0] is x", "=="),
         ("y = ARRAY.flat[10**11]", "ravel"),
         ("y = []", "empty list"),
+        ("y = [[] for _ in range(2)]; y[0].append(1)", "[x][:0]"),
+        ("y = [0] * 3; y[1] += 0.75", "[0.0]"),
+        ("y = list({8, 1})", "sorted"),
+        ("y = {8, 1}.pop()", "sorted"),
+        ("y = max([x], key=problem.fitness, default=x)", "no default"),
     ],
 )
 def test_a_refusal_has_the_users_line_and_the_way_out(line, advice, tmp_path):
@@ -77,6 +82,7 @@ def test_a_refusal_has_the_users_line_and_the_way_out(line, advice, tmp_path):
     [
         ("in_pandas(x)", r"line 8 of in_pandas:\n    return pd.Series"),
         ("endless(0)", "calls itself"),
+        ("if capacity < 0: kept = []\n        kept.append(2)", "kept has no value yet"),
         ("if capacity < 0: kept = [1]\n        kept.append(2)", "kept has no value yet"),
     ],
 )
@@ -116,6 +122,24 @@ def test_a_fault_in_a_run_raises_as_in_plain_python(line, kind, message, tmp_pat
     for function in (mine, lambda problem, rng: mine(problem, rng)):
         with pytest.raises(kind, match=message):
             dcckp.experiment(algorithm=function, workers=1, **SHORT)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("x = problem.flip(x, [int(50 * 2 ** -(1 + capacity % 2))])", "differ at iteration -200"),
+        ("y = math.log(problem.changed - 1.0 * problem.changed)", "plain Python raises ValueError"),
+    ],
+)
+def test_a_run_that_compiling_changes_gets_a_warning(line, message, tmp_path):
+    with pytest.warns(UserWarning, match=f"mine makes another run.*{message}"):
+        dcckp.experiment(algorithm=with_line(line, tmp_path), **SHORT)
+
+
+def test_the_plain_run_is_cut_short_and_prints_nothing(tmp_path, capsys):
+    slow = "for i in range(10**9 * (capacity > 0)): capacity += i\n        print('pass')"
+    dcckp.history(algorithm=with_line(slow, tmp_path), iterations=2, warmup=0)
+    assert capsys.readouterr().out == "pass\npass\n"
 
 
 def test_without_numba_it_is_plain_python(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """`@compiled`: the same source makes the same run with the decorator and without."""
 
+import heapq
 import math
 from functools import partial
 
@@ -15,6 +16,7 @@ from ..support import SHORT, plain
 
 pytestmark = [
     pytest.mark.slow,
+    pytest.mark.filterwarnings("error:.*makes another run"),
     pytest.mark.filterwarnings("ignore:.*(cripple|is ignored|ends before)"),
 ]
 
@@ -121,6 +123,22 @@ def juggles(problem, rng):
         problem.report(min(kept[place % len(kept) :], key=lambda y: y.k), len(kept) * intact)
 
 
+def generational(problem, rng):
+    """A list that is emptied by assignment, a heap, a dictionary, and a best that is None."""
+    parent, best = problem.evaluate(rng.coins()), None
+    children, by_count = [], {parent.k: parent}
+    heap = [(-parent.profit, -1, parent)]
+    for t, _ in enumerate(problem):
+        children.append(problem.flip(parent, rng.flips()))
+        heapq.heappush(heap, (-children[-1].profit, t, children[-1]))
+        if len(children) >= rng.randrange(2, 12, 3):
+            parent = max(children, key=problem.fitness)
+            by_count[parent.k] = parent
+            best = max(by_count.values(), key=problem.fitness)
+            children = []
+        problem.report(best or parent, heapq.heappop(heap)[2].k + len(children))
+
+
 def leaves_early(problem, rng, after=0):
     problem.report(problem.evaluate([0]), 3)
     if after:
@@ -146,7 +164,10 @@ def assert_same_run(function, evaluations=1, **setting):
 
 @pytest.mark.parametrize(
     "function",
-    [pytest.param(one, marks=pytest.mark.lowest) for one in (genetic, set_algebra, juggles)]
+    [
+        pytest.param(one, marks=pytest.mark.lowest)
+        for one in (genetic, set_algebra, juggles, generational)
+    ]
     + [one_plus_one, facts, chance],
 )
 @settings(max_examples=25)

@@ -123,7 +123,7 @@ def test_the_runners_parameters_are_experiments():
     found = {name: eval(p["default"]) for name, p in papermill.inspect_notebook(RUNNER).items()}
     assert found == {
         name: p.default for name, p in inspect.signature(dcckp.experiment).parameters.items()
-    } | {"value": "offline_error"} | dict.fromkeys(["by", "curves", "size", "out"])
+    } | {"value": "offline_error"} | dict.fromkeys(["best", "by", "curves", "size", "out"])
 
 
 @pytest.mark.slow

@@ -10,5 +10,6 @@ Each thing that a plain function is handed has a compiled *twin*, which behaves 
 
 `shared_state.py` is the memory that they share with Python, and `host.py` makes the run.
 `translation.py` gathers the user's functions, `corrections.py` compiles them, and `diagnosis.py`
-explains a failure. Only `bindings.py` and `corrections.py` use numba's low-level parts.
+explains a failure. `rehearsal.py` checks the result against plain Python.
+Only `bindings.py` and `corrections.py` use numba's low-level parts.
 """

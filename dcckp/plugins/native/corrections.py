@@ -100,22 +100,75 @@ def _corrected(code: ir.FunctionIR, scope: ir.Scope, statement: Native) -> Itera
         yield statement
 
 
+def _share_types_of_empty_lists(code: ir.FunctionIR) -> None:
+    """Let a list be emptied by `kept = []`.
+
+    numba makes a new variable at each assignment, and cannot tell the type of one that is only ever
+    empty. So those that flow together with an empty list become one variable again.
+    """
+    blocks = code.blocks.values()
+    assignments = [statement for block in blocks for statement in block.find_insts(ir.Assign)]
+    groups: dict[str, set[str]] = {}
+    for statement in assignments:
+        if _is(statement.value, "phi"):
+            names = [variable.name for variable in statement.list_vars()]
+            group = set(names).union(*(groups.get(name, ()) for name in names))
+            groups |= dict.fromkeys(group, group)
+    renamed: dict[str, str] = {}
+    for statement in assignments:
+        if _is(statement.value, "build_list") and not statement.value.items:
+            group = groups.get(statement.target.name, set())
+            renamed |= {name: min(group) for name in group}
+    for block in blocks:
+        merges = [one for one in block.find_insts(ir.Assign) if _is(one.value, "phi")]
+        for statement in merges:
+            if statement.target.name in renamed and _may_be_unset(statement.value):
+                raise Refusal(f"unset container {statement.target.unversioned_name}", statement.loc)
+            if statement.target.name in renamed:
+                block.remove(statement)
+    ir_utils.replace_var_names(code.blocks, renamed)
+
+
+def _may_be_unset(value: Native) -> bool:
+    return _is(value, "phi") and any(one is ir.UNDEFINED for one in value.incoming_values)
+
+
 def _is_other_chance(constant: object) -> bool:
     if inspect.ismodule(constant):
         return constant in (random, np.random)
     return isinstance(getattr(constant, "__self__", None), random.Random | np.random.RandomState)
 
 
+def _shows_order_of_a_set(code: ir.FunctionIR, kinds: Mapping[str, Type], value: Native) -> bool:
+    if _is(value, "getattr"):
+        return value.attr == "pop" and is_a(kinds[value.value.name], "Set")
+    is_list = _is(value, "call") and _constant(code, _definition(code, value.func)) is list
+    return is_list and any(is_a(kinds[argument.name], "Set") for argument in value.args)
+
+
+def _truncation(container: Type, entry: Type) -> str | None:
+    """numba cuts a number down to the type of the list that it is put into."""
+    if not is_a(container, "List"):
+        return None
+    holds = container.dtype
+    is_cut = is_a(entry, "Float") and (is_a(holds, "Integer") or is_a(holds, "Boolean"))
+    if is_cut or (is_a(entry, "Integer") and is_a(holds, "Boolean")):
+        return f"a list of {holds} is given {entry}"
+    return None
+
+
 def _fault(code: ir.FunctionIR, kinds: Mapping[str, Type], statement: Native) -> str | None:
     """What is wrong with a statement, in the words by which `diagnosis.py` knows it."""
     if isinstance(statement, ir.SetAttr) and not is_a(kinds[statement.target.name], "Record"):
         return "an assignment to an attribute"
+    if isinstance(statement, ir.SetItem | ir.StaticSetItem):
+        return _truncation(kinds[statement.target.name], kinds[statement.value.name])
     if not isinstance(statement, ir.Assign):
         return None
     value, kind = statement.value, kinds.get(statement.target.name)
     if _is_other_chance(_constant(code, value)):
         return "other chance than rng"
-    if is_a(kind, "SetIter"):
+    if is_a(kind, "SetIter") or _shows_order_of_a_set(code, kinds, value):
         return "the order of a set"
     if is_a(kind, "Set") and getattr(kind, "dtype", None) in (PACKING, ITEMS):
         return "a set of packings"
@@ -124,8 +177,7 @@ def _fault(code: ir.FunctionIR, kinds: Mapping[str, Type], statement: Native) ->
     if _is(value, "binop") and value.fn in (operator.is_, operator.is_not):
         sides = {unwrapped(kinds[side.name]) for side in (value.lhs, value.rhs)}
         return "the identity of packings" if sides in ({PACKING}, {ITEMS}) else None
-    may_be_unset = _is(value, "phi") and any(one is ir.UNDEFINED for one in value.incoming_values)
-    if may_be_unset and any(is_a(kind, name) for name in ("List", "Set", "DictType")):
+    if _may_be_unset(value) and any(is_a(kind, name) for name in ("List", "Set", "DictType")):
         return f"unset container {statement.target.unversioned_name}"
     return None
 
@@ -139,6 +191,7 @@ class _Correct(compiler_machinery.FunctionPass):
 
     def run_pass(self, state: Native) -> bool:
         code = state.func_ir
+        _share_types_of_empty_lists(code)
         code._definitions = ir_utils.build_definitions(code.blocks)
         for block in code.blocks.values():
             block.body = [new for old in block.body for new in _corrected(code, block.scope, old)]

@@ -17,6 +17,17 @@ _CAUSES = {
     r"the order of a set|getiter.*Items|>>> (?:list|set|tuple|enumerate|zip)\(.*Items": (
         "A set has no fixed order. Go through sorted(...) of it."
     ),
+    r"a list of (\w+) is given (\w+)": (
+        "It puts a value of type {1} into a list of {0}, which would cut it short. Fill the list "
+        "with that type from the start, as in [0.0] * n."
+    ),
+    r"exception_match|Exception matching": (
+        "Compiled code can catch only Exception. Test beforehand."
+    ),
+    r"Unknown attribute 'add' of type \w*iter": (
+        "Compiled code has no set comprehensions. Write set([...])."
+    ),
+    r">>> (min|max)\(.*default=": "In compiled code {0} takes no default. Test the length first.",
     r"other chance than rng": "Other random numbers would make the run unrepeatable. Use rng.",
     r"unset container (\w+)": "On some paths {0} has no value yet. Give it one before the loop.",
     r"Invalid use of Problem": (
@@ -42,15 +53,16 @@ _CAUSES = {
     r"Cannot unify (.+?) and (.+?) for '|list\.\w+ for list\((.+?)\)<.*parameters \((.+)\)": (
         "A variable or a list must keep one type, and this is both {0} and {1}."
     ),
-    r"Cannot infer the type of variable|cannot be determined|list\(undefined\)": (
-        "An empty list has no type until something is appended to it in the same function."
+    r"Cannot infer the type of variable|cannot be determined|Undecided type|list\(undefined\)": (
+        "An empty list has a type only if its own variable is appended to. Elsewhere write "
+        "[x][:0], with an x of the type that it will hold."
     ),
     r"use of yield in a closure": (
         "Compiled code has no generators. Write a loop, or a list in [brackets]."
     ),
     r"Cannot capture the non-constant value associated with variable '(\w+)": (
-        "A lambda that is handed on cannot use the variable {0}. Write a loop, or make the key a "
-        "function such as problem.fitness."
+        "A lambda cannot use the local variable {0}. Give key=problem.fitness itself, or compare "
+        "pairs: sorted([(keys[i], i) for i in range(len(keys))])."
     ),
     r"IMPORT_NAME": "Compiled code cannot import. Do that outside the function.",
     r"an assignment to an attribute": "A packing never changes. Keep the value in a variable.",

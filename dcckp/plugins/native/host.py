@@ -64,7 +64,9 @@ def _new_state(task: Task, schedule: Schedule, budget: int) -> np.record:
     return state
 
 
-class _Host:
+class Host:
+    """One run. It ends at the iteration `state.end`, or as soon as `state.must_stop` is set."""
+
     def __init__(self, task: Task, schedule: Schedule, budget: int, keeps_items: bool) -> None:
         self.schedule = schedule
         self.state = _new_state(task, schedule, budget)
@@ -113,7 +115,7 @@ class _Host:
         answerer = _ANSWERER(self.answer)
         self.state.host = ctypes.cast(answerer, ctypes.c_void_p).value or 0
         try:
-            code(self.state)
+            code.entry(self.state, self.state, *code.arguments)
         except Stopped:
             raise self.error or InterruptedError from None
         except UnknownItem as error:
@@ -145,7 +147,7 @@ def _located(error: Exception, state: np.record) -> Exception:
     return error
 
 
-def _interruptibly(work: Callable[[], Result], stop: threading.Event | None = None) -> Result:
+def interruptibly(work: Callable[[], Result], stop: threading.Event | None = None) -> Result:
     """Do some work in a thread of its own, as Python cannot see Ctrl-C while machine code runs."""
     results: list[Result] = []
     errors: list[BaseException] = []
@@ -167,11 +169,6 @@ def _interruptibly(work: Callable[[], Result], stop: threading.Event | None = No
     return results[0]
 
 
-def prepare(function: Callable[..., object]) -> None:
-    """Compile a function now, so that it is refused before any run."""
-    _interruptibly(lambda: machine_code(function))
-
-
 def run_compiled(
     function: Callable[..., object],
     task: Task,
@@ -181,8 +178,8 @@ def run_compiled(
     stop: threading.Event | None,
 ) -> Trace:
     """Make one run of a compiled function. Once we stop waiting for it, it is told to end."""
-    host = _Host(task, schedule, budget, keeps_items)
+    host = Host(task, schedule, budget, keeps_items)
     try:
-        return _interruptibly(lambda: host.run(function), stop)
+        return interruptibly(lambda: host.run(function), stop)
     finally:
         host.state.must_stop = True

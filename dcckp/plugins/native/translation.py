@@ -142,13 +142,25 @@ def _with_arguments(given: Callable[..., object]) -> tuple[FunctionType, dict[st
     return given, dict(list(bound.arguments.items())[2:])
 
 
-def machine_code(given: Callable[..., object]) -> Callable[[np.record], object]:
-    """The user's function, as a function of a STATE. An error says why it cannot be compiled."""
+class MachineCode(NamedTuple):
+    entry: Callable[..., object]  # it takes a STATE as the problem and as rng, and the arguments
+    arguments: list[object]
+    key: Hashable  # equal only for the same code and arguments
+
+    @property
+    def may_write(self) -> bool:
+        """Whether a run may leave something in an array of the user's."""
+        return any(isinstance(value, np.ndarray) for value in self.arguments)
+
+
+def machine_code(given: Callable[..., object]) -> MachineCode:
+    """Compile a user's function, or find it compiled. An error says why it cannot be."""
     function, arguments = _with_arguments(given)
     with _lock:
         translator = _Translator()
         copy: Native = translator.function(function).value
-        further = [translator.value(value, set()).value for value in arguments.values()]
+        translated = [translator.value(value, set()) for value in arguments.values()]
+        further = [argument.value for argument in translated]
         kinds = [type_of(value) for value in further]
         for (name, value), kind in zip(arguments.items(), kinds):
             if kind is None or isinstance(value, list | set):
@@ -157,4 +169,4 @@ def machine_code(given: Callable[..., object]) -> Callable[[np.record], object]:
             entry = copy.compile((PROBLEM, RANDOM, *kinds))
         except Exception as error:  # numba fails in many ways
             raise diagnosis.explained(error, translator.met) from None
-    return lambda state: entry(state, state, *further)
+    return MachineCode(entry, further, (copy, *(argument.key for argument in translated)))

@@ -46,13 +46,15 @@ def _stable_order(keys: Native, reverse: bool) -> list[int]:
 
 
 def _entries(iterable: Native) -> Native:
-    """As a list."""
+    """As a list, which is only to be read."""
 
 
 @by_types(_entries)
 def _entries_by_type(iterable: Type) -> Callable[..., list[Native]]:
     if unwrapped(iterable) == ITEMS:
         return lambda iterable: in_order(in_words(iterable))
+    if is_a(iterable, "List"):
+        return lambda iterable: iterable
     return lambda iterable: list(iterable)
 
 
@@ -78,15 +80,16 @@ def _extreme(plain: Callable[..., object], beats: Callable[..., bool]) -> Callab
     """`min` or `max`, of a sequence or of up to three values. Of equals, the first wins."""
 
     @inlined
-    def best_of(entries: Native, key: Native) -> Native:
+    def best_of(iterable: Native, key: Native) -> Native:
+        entries = _entries(iterable)
         if len(entries) == 0:
             raise ValueError("min or max of an empty sequence")
-        best, best_key = 0, key(entry_of(entries, 0))
+        best, best_key = 0, key(entries[0])
         for place in range(1, len(entries)):
-            its_key = key(entry_of(entries, place))
+            its_key = key(entries[place])
             if beats(its_key, best_key):
                 best, best_key = place, its_key
-        return entry_of(entries, best)
+        return entries[best]
 
     def extreme(a: Native, b: Native = None, c: Native = None, key: Native = None) -> Native:
         """Its code is chosen below."""

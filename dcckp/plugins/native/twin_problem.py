@@ -278,3 +278,19 @@ def _equal(x: Type, y: Type) -> Callable[..., bool] | None:
 @by_types(operator.ne)
 def _unequal(x: Type, y: Type) -> Callable[..., bool] | None:
     return (lambda x, y: x.items != y.items) if x == y == PACKING else None
+
+
+@by_types(bool)
+def _is_something(x: Type) -> Callable[..., bool] | None:
+    return (lambda x: x is not None) if unwrapped(x) == PACKING else None
+
+
+def _unordered(x: Native, y: Native) -> bool:
+    """As in Python, tuples that end in a packing can be sorted unless all else is equal."""
+    if x.k >= 0:  # always; but numba needs to see a truth value returned
+        raise TypeError("packings have no order: compare their profits, or problem.fitness")
+    return False
+
+
+for _comparison in (operator.lt, operator.gt, operator.le, operator.ge):
+    by_types(_comparison)(lambda x, y: _unordered if x == y == PACKING else None)

@@ -101,10 +101,10 @@ def gauss(rng: Native, mu: float = 0.0, sigma: float = 1.0) -> float:
 
 
 @method(RANDOM)
-def randrange(rng: Native, start: int, stop: int | None = None) -> int:
+def randrange(rng: Native, start: int, stop: int | None = None, step: int = 1) -> int:
     if stop is None:
         return _below_by_rejection(rng, whole(start))
-    return start + _below_by_rejection(rng, whole(stop - start))
+    return start + step * _below_by_rejection(rng, len(range(start, stop, step)))
 
 
 @method(RANDOM)
