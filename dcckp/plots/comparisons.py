@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from .. import messages
 from ..study.columns import CONTENDER, contender_labels, plain_columns, setting_columns
-from .look import COLOURS, Size, fitted, number_log_axis, palette, plain, subplots
+from .look import COLOURS, Size, fitted, is_small, number_log_axis, palette, plain, subplots
 
 MAX_PANELS = 12  # with more settings, those of an instance share a panel
 MAX_INSTANCES = 60
@@ -96,6 +96,9 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
     height = min(down * (1.2 + 0.27 * len(rows)), 300)
     figure, axes = subplots(down, across, size, usual=(width, height), sharey=True)
     ticks = max(2, int((5 if is_narrow else 7) * min(1, figure.get_figwidth() / width) ** 1.5))
+    letters = 38 if is_narrow else 48  # in a line of a title
+    if is_small(figure):
+        letters = 36 // across
     for ax, panel in zip(axes.flat, panels):
         sns.stripplot(
             panel.runs,
@@ -114,7 +117,7 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
         places = [rows.index(name) for name in means.index]
         ax.plot(means.to_numpy(), places, "|", color="black", markersize=14, mew=1.5, zorder=5)
         lines = panel.title.strip().splitlines()
-        title = "\n".join(textwrap.fill(line, 38 if is_narrow else 48) for line in lines)
+        title = "\n".join(textwrap.fill(line, letters) for line in lines)
         ax.set_title(plain(title), fontsize=9)
         ax.set(xlabel=plain(value.replace("_", " ")), ylabel="contender")
         ax.set_xlim(left=min(0, panel.runs[value].min()))

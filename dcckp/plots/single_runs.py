@@ -233,5 +233,11 @@ def populations(
         population(history, iteration, front, ax)
         ax.label_outer()
     handles, labels = ax.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=6, **legend_look(figure))
+    figure.legend(
+        handles,
+        labels,
+        loc="outside lower center",
+        ncols=3 if is_small(figure) else 6,
+        **legend_look(figure),
+    )
     return fitted(figure)

@@ -336,8 +336,7 @@ class Problem:
 
 
 def _as_set(items: Iterable[int]) -> frozenset[int]:
-    if type(items) is frozenset:
-        return items
+    """Always a new one: a set's order depends on how it was made, and may decide a run."""
     listed = list(items)
     chosen = frozenset(listed)
     if len(chosen) != len(listed):

@@ -120,7 +120,8 @@ class Random(random.Random):
         """
         drawn = self._mutation(bool(at_least_one), mutation)
         count = _draw_flips(self._rng, *drawn)
-        return frozenset(drawn.flips[:count].tolist())
+        # The subtraction removes nothing, but decides the set's order, on which a run may depend.
+        return frozenset(drawn.flips[:count].tolist()) - {self._n}
 
     # What follows connects the methods of `random.Random` to our stream.
 

@@ -72,7 +72,8 @@ def setting_columns(
             raise ValueError(
                 f"runs under one name differ in {name!r}: select one value of it, or rename them"
             )
-    if SERIES in runs and (runs.groupby([*cell, "run"], dropna=False)[SERIES].nunique() > 1).any():
+    paired = [*(name for name in cell if name not in CONTENDER), "run"]
+    if SERIES in runs and (runs.groupby(paired, dropna=False)[SERIES].nunique() > 1).any():
         raise ValueError(
             "two functions of one name drew the capacities of these runs: call experiment with the "
             "one that you mean, which finds its own runs in the store"

@@ -1,6 +1,7 @@
 """From what a user gave as `capacities` to ways for the capacity to move."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -26,6 +27,7 @@ _ALLOWED = (
     f"one of {', '.join(NAMED)}; a function f(rng, changes, first, ceiling); a list of whole "
     "numbers, or an existing file of them; or a table with a column for each run"
 )
+_ONE_AT_A_TIME = threading.RLock()  # a user's function may seed a generator that threads share
 
 
 def _checked(name: str, given: object) -> np.ndarray:
@@ -66,12 +68,13 @@ def _from_function(
 ) -> np.ndarray:
     rng = np.random.default_rng([dynamics.seed, run])
     try:
-        returned = function(rng, dynamics.changes, dynamics.first, dynamics.ceiling)
+        with _ONE_AT_A_TIME:
+            returned = function(rng, dynamics.changes, dynamics.first, dynamics.ceiling)
+            if isinstance(returned, Iterable) and not isinstance(returned, np.ndarray):
+                returned = np.array(list(returned), object)
     except Exception as error:
         error.add_note(f"in {label}(rng, changes, first, ceiling), for run {run}")
         raise
-    if isinstance(returned, Iterable) and not isinstance(returned, np.ndarray):
-        returned = np.array(list(returned), object)
     if not isinstance(returned, np.ndarray) or returned.shape != (dynamics.changes,):
         got = f"the shape {returned.shape}" if isinstance(returned, np.ndarray) else repr(returned)
         raise ValueError(

@@ -127,13 +127,13 @@ def test_a_fault_in_a_run_raises_as_in_plain_python(line, kind, message, tmp_pat
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("x = problem.flip(x, [int(50 * 2 ** -(1 + capacity % 2))])", "differ at iteration -200"),
-        ("y = math.log(problem.changed - 1.0 * problem.changed)", "plain Python raises ValueError"),
+        ("if problem.changed: x = problem.flip(x, [int(50 * 2 ** -(1 + x.k % 2))])", "differed"),
+        ("y = math.log(problem.changed - 1.0 * problem.changed)", "plain Python raised ValueError"),
     ],
 )
 def test_a_run_that_compiling_changes_gets_a_warning(line, message, tmp_path):
     with pytest.warns(UserWarning, match=f"mine makes another run.*{message}"):
-        dcckp.experiment(algorithm=with_line(line, tmp_path), **SHORT)
+        dcckp.history(algorithm=with_line(line, tmp_path), warmup=10**6, tau=10**5)
 
 
 def test_the_plain_run_is_cut_short_and_prints_nothing(tmp_path, capsys):

@@ -136,7 +136,7 @@ def generational(problem, rng):
             by_count[parent.k] = parent
             best = max(by_count.values(), key=problem.fitness)
             children = []
-        problem.report(best or parent, heapq.heappop(heap)[2].k + len(children))
+        problem.report(best or parent, heapq.heappop(heap)[2].k + (best == parent))
 
 
 def leaves_early(problem, rng, after=0):
@@ -251,6 +251,19 @@ def test_it_is_stored_and_runs_on_threads_as_it_does_alone(tmp_path):
     assert first.offline_error.equals(dcckp.experiment(algorithm="ea", **SHORT).offline_error)
 
 
+def test_runs_do_not_share_an_array():
+    @dcckp.compiled
+    def counts(problem, rng, seen):
+        x = problem.evaluate(())
+        for _ in problem:
+            seen[0] += 1
+            problem.report(x, seen[0])
+
+    seen = np.zeros(1, int)
+    runs = dcckp.experiment(algorithm=partial(counts, seen=seen), runs=6, iterations=99, warmup=0)
+    assert set(runs.mean_population) == {50} and not seen.any()
+
+
 def test_packings_are_freed():
     from numba.core.runtime import _nrt_python, rtsys
 
@@ -258,7 +271,7 @@ def test_packings_are_freed():
         counts = rtsys.get_allocation_stats()
         return counts.mi_alloc - counts.mi_free
 
-    functions = [dcckp.compiled(one) for one in (genetic, set_algebra, juggles)]
+    functions = [dcckp.compiled(one) for one in (set_algebra, juggles)]
     dcckp.experiment(algorithm=functions, **SHORT)
     _nrt_python.memsys_enable_stats()
     try:

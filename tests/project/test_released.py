@@ -20,6 +20,8 @@ def mine(problem, rng):
     best = problem.evaluate(rng.coins())
     for capacity in problem:
         child = problem.evaluate(best.items ^ rng.flips())
+        if rng.random() < 0.1 and child.items and rng.choice(list(child.items)) % 2:
+            continue  # so that the order of a set matters
         is_lucky = problem.tail(child) < rng.random() / 99
         if is_lucky or problem.fitness(child) >= problem.fitness(best):
             best = child

@@ -1,5 +1,7 @@
 """What `capacities=` takes."""
 
+import random
+import time
 from functools import partial
 
 import numpy as np
@@ -7,6 +9,7 @@ import pandas as pd
 import pytest
 
 import dcckp
+from dcckp import stats
 from dcckp.problem.dynamics import NAMED
 
 from ..support import SHORT
@@ -78,6 +81,27 @@ def test_an_edited_function_is_never_served_the_old_runs(tmp_path):
     unchanged = (before.offline_error == edited.offline_error).sum()
     assert again.attrs["reused"] == 8 and 0 < edited.attrs["reused"] == unchanged < 8
     assert len(dcckp.read_store(tmp_path)) == 16 - unchanged
+
+
+def test_runs_of_two_functions_of_one_name_are_not_paired(tmp_path):
+    for algorithm, shift in [("ea", 0), ("posdc", 1000)]:
+
+        def mine(rng, changes, first, ceiling, shift=shift):
+            return [first + shift] * changes
+
+        dcckp.experiment(algorithm=algorithm, capacities=mine, store=tmp_path, **SHORT)
+    with pytest.raises(ValueError, match="two functions of one name"):
+        stats.paired(dcckp.read_store(tmp_path))
+
+
+def test_a_function_that_seeds_a_shared_generator_is_safe_on_threads():
+    def shared(rng, changes, first, ceiling):
+        random.seed(int(rng.integers(2**32)))
+        time.sleep(0.01)
+        return [random.randrange(first) for _ in range(changes)]
+
+    alone, together = (dcckp.experiment(capacities=shared, workers=w, **SHORT) for w in (1, 3))
+    assert alone.equals(together)
 
 
 def test_names_and_tables_are_stored_apart(tmp_path):

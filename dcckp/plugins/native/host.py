@@ -115,7 +115,7 @@ class Host:
         answerer = _ANSWERER(self.answer)
         self.state.host = ctypes.cast(answerer, ctypes.c_void_p).value or 0
         try:
-            code.entry(self.state, self.state, *code.arguments)
+            code.run(self.state)
         except Stopped:
             raise self.error or InterruptedError from None
         except UnknownItem as error:

@@ -1,7 +1,7 @@
 """A check of the promise that a function makes the same run, compiled or not.
 
-numba's arithmetic is not quite Python's, and no list of the differences is complete. So the start
-of a function's first run is made both ways.
+numba's arithmetic is not quite Python's, and no list of the differences is complete. So before a
+function's first run, a short trial is made both ways.
 """
 
 import contextlib
@@ -9,6 +9,7 @@ import io
 import sys
 import time
 from collections.abc import Callable, Hashable
+from functools import partial
 from types import FrameType
 from typing import Any
 
@@ -24,6 +25,7 @@ from .host import Host, interruptibly
 from .translation import machine_code
 
 SECONDS = 0.5  # for the plain run, which covers some ten thousand iterations in that time
+WARMUP, TAU = 500, 100  # at most, so that the trial meets many changes
 _rehearsed: set[Hashable] = set()
 
 
@@ -49,34 +51,40 @@ def _with_time_limit(function: Callable[..., object]) -> Callable[..., object]:
     return limited
 
 
+def _hurried(schedule: Schedule) -> Schedule:
+    tau = min(schedule.tau, TAU)
+    iterations = min(schedule.iterations, tau * (len(schedule.capacities) - 1))
+    return Schedule(schedule.capacities, tau, min(schedule.warmup, WARMUP), iterations)
+
+
 def _difference(algorithm: Algorithm, task: Task, schedule: Schedule, host: Host) -> str | None:
     """How the two runs differ at their start, if they do."""
     function, budget = algorithm.function, algorithm.evaluations
     referee = Referee(task.knapsack.n, schedule, budget, keeps_items=False)
+    plain = partial(function, **machine_code(function).own_data())
     failure = None
     try:
         with contextlib.suppress(RunIsOver):
-            _with_time_limit(function)(Problem(task, referee), Random(referee.n, task.seed))
+            _with_time_limit(plain)(Problem(task, referee), Random(referee.n, task.seed))
     except Exception as error:
         failure = f"{type(error).__name__}: {error}"
 
-    host.state.end = end = min(referee.t + (failure is not None), schedule.end)
+    host.state.end = min(referee.t + (failure is not None), schedule.end)
     try:
         log = [entry for entry in host.run(function).log.tolist() if entry[0] < referee.t]
     except Exception:  # the run itself will say so
         return None
-    for plain, compiled in zip([*referee.log, (end,)], [*log, (end,)]):
-        if plain != compiled:
-            t = min(plain[0], compiled[0]) - schedule.warmup
-            return f"their best packings first differ at iteration {t:,}"
-    return failure and f"plain Python raises {failure[:200]}"
+    if log != referee.log:
+        return "in a short trial its best packings differed from plain Python's"
+    return failure and f"in a short trial plain Python raised {failure[:200]}"
 
 
 def prepare(algorithm: Algorithm, task: Task, schedule: Schedule) -> None:
     """Compile a function, and the first time warn if that changes its run."""
     code = interruptibly(lambda: machine_code(algorithm.function))
-    if code.key in _rehearsed or code.may_write:
+    if code.key in _rehearsed:
         return
+    schedule = _hurried(schedule)
     host = Host(task, schedule, algorithm.evaluations, keeps_items=False)
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # what it prints is of no run of the user's

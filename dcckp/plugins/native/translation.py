@@ -10,6 +10,7 @@ import inspect
 import sysconfig
 import threading
 from collections.abc import Callable, Hashable, Iterator
+from copy import deepcopy
 from functools import partial
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import NamedTuple
@@ -144,13 +145,16 @@ def _with_arguments(given: Callable[..., object]) -> tuple[FunctionType, dict[st
 
 class MachineCode(NamedTuple):
     entry: Callable[..., object]  # it takes a STATE as the problem and as rng, and the arguments
-    arguments: list[object]
+    arguments: dict[str, object]
     key: Hashable  # equal only for the same code and arguments
 
-    @property
-    def may_write(self) -> bool:
-        """Whether a run may leave something in an array of the user's."""
-        return any(isinstance(value, np.ndarray) for value in self.arguments)
+    def own_data(self) -> dict[str, object]:
+        """Copies of the arguments that may hold arrays: runs side by side must not share one."""
+        data = self.arguments.items()
+        return {name: deepcopy(one) for name, one in data if isinstance(one, np.ndarray | tuple)}
+
+    def run(self, state: np.record) -> None:
+        self.entry(state, state, *(self.arguments | self.own_data()).values())
 
 
 def machine_code(given: Callable[..., object]) -> MachineCode:
@@ -169,4 +173,5 @@ def machine_code(given: Callable[..., object]) -> MachineCode:
             entry = copy.compile((PROBLEM, RANDOM, *kinds))
         except Exception as error:  # numba fails in many ways
             raise diagnosis.explained(error, translator.met) from None
-    return MachineCode(entry, further, (copy, *(argument.key for argument in translated)))
+    key = copy, *(argument.key for argument in translated)
+    return MachineCode(entry, dict(zip(arguments, further)), key)

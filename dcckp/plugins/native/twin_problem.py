@@ -270,14 +270,21 @@ def _holds(x: Type, item: Type) -> Callable[..., bool] | None:
     return (lambda x, item: item in x.items) if unwrapped(x) == PACKING else None
 
 
+@called
+def _are_equal(x: Native, y: Native) -> bool:
+    if x is None or y is None:
+        return x is None and y is None
+    return x.items == y.items
+
+
 @by_types(operator.eq)
 def _equal(x: Type, y: Type) -> Callable[..., bool] | None:
-    return (lambda x, y: x.items == y.items) if x == y == PACKING else None
+    return (lambda x, y: _are_equal(x, y)) if unwrapped(x) == unwrapped(y) == PACKING else None
 
 
 @by_types(operator.ne)
 def _unequal(x: Type, y: Type) -> Callable[..., bool] | None:
-    return (lambda x, y: x.items != y.items) if x == y == PACKING else None
+    return (lambda x, y: not _are_equal(x, y)) if unwrapped(x) == unwrapped(y) == PACKING else None
 
 
 @by_types(bool)
