@@ -35,7 +35,7 @@ COLOURS = {
     "subgaussian": "#44AA99",
     "exact": "#000000",
 }
-_SPARE = ("#CC79A7", "#777777", "#DDCC77", "#AA4499", "#117733", "#BBBBBB")
+_SPARE = ("#CC79A7", "#777777", "#DDCC77", "#117733", "#AA4499", "#BBBBBB")
 
 
 def style() -> None:

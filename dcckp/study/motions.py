@@ -4,8 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -87,7 +86,9 @@ def _from_function(
 
 
 def _is_file(given: object) -> bool:
-    return isinstance(given, str) and os.path.isfile(os.path.expanduser(given))
+    """A pipe counts. A folder does not, as one of results may well be called "cycle"."""
+    path = os.path.expanduser(given) if isinstance(given, str) else ""
+    return os.path.exists(path) and not os.path.isdir(path)
 
 
 def _is_word(given: object) -> bool:
@@ -106,7 +107,7 @@ def _source(given: object) -> Source:
         return NAMED["walk"]
     if isinstance(given, os.PathLike) or _is_file(given):
         try:
-            return _checked("capacities", read_capacities(Path(str(given))))
+            return _checked("capacities", read_capacities(cast(str, given)))
         except ReadError as error:
             error.add_note("A file is one series. For a column for each run, give a DataFrame.")
             raise

@@ -66,7 +66,13 @@ def test_a_file_beats_a_name_and_a_study_file_can_name_a_function(tmp_path, monk
     monkeypatch.chdir(tmp_path)
     (tmp_path / "cycle").write_text("7000\n" * 20)
     (tmp_path / "mine.py").write_text("low = lambda rng, m, first, top: [9] * m\nrows = [[8]] * 20")
-    for given, capacity in [("cycle", 7000), ("mine.py:low", 9), ("mine.py:rows", 8)]:
+    (tmp_path / "fixed").mkdir()
+    for given, capacity in [
+        ("cycle", 7000),
+        ("fixed", 7715),
+        ("mine.py:low", 9),
+        ("mine.py:rows", 8),
+    ]:
         assert set(met(dcckp.history(capacities=given, **ONE))) == {capacity}
 
 
