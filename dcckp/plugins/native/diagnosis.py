@@ -27,7 +27,7 @@ _CAUSES = {
     r"Unknown attribute 'add' of type \w*iter": (
         "Compiled code has no set comprehensions. Write set([...])."
     ),
-    r">>> (min|max)\(.*default=": "In compiled code {0} takes no default. Test the length first.",
+    r"(min|max) with a default": "In compiled code {0} takes no default. Test the length first.",
     r"other chance than rng": "Other random numbers would make the run unrepeatable. Use rng.",
     r"unset container (\w+)": "On some paths {0} has no value yet. Give it one before the loop.",
     r"Invalid use of Problem": (

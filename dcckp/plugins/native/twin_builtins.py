@@ -7,7 +7,7 @@ take no `key`, and it has no `any` or `all`.
 import operator
 from collections.abc import Callable
 
-from .bindings import Native, Type, by_types, called, inlined, is_a, is_missing, unwrapped
+from .bindings import Native, Refusal, Type, by_types, called, inlined, is_a, is_missing, unwrapped
 from .twin_sets import ITEMS, in_order, in_words
 
 
@@ -95,7 +95,11 @@ def _extreme(plain: Callable[..., object], beats: Callable[..., bool]) -> Callab
         """Its code is chosen below."""
 
     @by_types(extreme)
-    def choose(a: Type, b: Type = None, c: Type = None, key: Type = None) -> Callable[..., Native]:
+    def choose(
+        a: Type, b: Type = None, c: Type = None, key: Type = None, default: Type = None
+    ) -> Callable[..., Native]:
+        if default is not None:
+            raise Refusal(f"{plain.__name__} with a default")
         without_key = [
             lambda a, b=None, c=None, key=None: plain(a),
             lambda a, b=None, c=None, key=None: plain(a, b),
