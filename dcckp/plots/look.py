@@ -69,7 +69,8 @@ class PrintableFigure(Figure):
             super().savefig(fname, **options)
 
 
-def _inches(size: object) -> Size:
+def inches(size: object) -> Size:
+    """Check the size of a figure."""
     try:
         width, height = (values.amount("size", side, 600) for side in size)  # type: ignore[attr-defined]
     except (TypeError, ValueError):
@@ -83,7 +84,7 @@ def subplots(
     rows: int, columns: int, size: Size | None, usual: Size, **shared: Any
 ) -> tuple[Figure, np.ndarray]:
     """A figure of the size that was asked for, or else of its usual one, and its grid of axes."""
-    figsize = usual if size is None else _inches(size)
+    figsize = usual if size is None else inches(size)
     figure = plt.figure(figsize=figsize, layout="constrained", FigureClass=PrintableFigure)
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 

@@ -200,6 +200,7 @@ def test_a_study_file_for_the_next_paper(tmp_path):
             "1.5",
             "alpha must be a number between 0 and 1, both excluded, got 1.5",
         ),
+        ("run_algorithm", "value", "final_profit", "value must be one of offline_error, mean_pop"),
         ("02_bounds", "detla", "3", "Did you mean delta?"),
         ("run_algorithm", "algorithm", "math:sqrt", "in run"),
     ],

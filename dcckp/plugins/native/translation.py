@@ -121,7 +121,8 @@ def _is_library(module: ModuleType) -> bool:
 
 def _builtins(code: CodeType) -> dict[str, object]:
     names: dict[str, object] = {"__name__": "compiled", **ALWAYS}
-    if any(("key",) in part.co_consts for part in _codes(code)):
+    constants = (constant for part in _codes(code) for constant in part.co_consts)
+    if any(isinstance(one, tuple) and "key" in one for one in constants):  # a call's keywords
         names |= WITH_KEYS
     return names
 
