@@ -6,6 +6,7 @@ import time
 from functools import partial
 
 import pytest
+from jupyter_client.manager import run_kernel
 
 import dcckp
 
@@ -89,6 +90,15 @@ def test_a_refusal_has_the_users_line_and_the_way_out(line, advice, tmp_path):
 def test_a_fault_elsewhere_is_found(line, message, tmp_path):
     with pytest.raises(ValueError, match=message):
         dcckp.history(algorithm=with_line(line, tmp_path))
+
+
+def test_a_notebook_shows_the_cells_own_line_and_no_traceback():
+    cell = SOURCE.format("y = x.proft") + "dcckp.experiment(algorithm=mine)"
+    shown = []
+    with run_kernel() as client:
+        client.execute_interactive(cell, output_hook=shown.append, timeout=120)
+    [lines] = [one["content"]["traceback"] for one in shown if one["msg_type"] == "error"]
+    assert len(lines) == 4 and lines[1].strip() == "y = x.proft"
 
 
 def test_what_is_no_function_or_has_other_arguments_is_refused():

@@ -77,11 +77,18 @@ _CAUSES = {
 }
 
 
+class CompileError(ValueError):
+    """A notebook shows its message alone: the way through our own functions is of no help."""
+
+    def _render_traceback_(self) -> list[str]:
+        return str(self).splitlines()
+
+
 def _refusal(function: FunctionType, line: int, cause: str, name: str = "") -> ValueError:
     source = linecache.getline(function.__code__.co_filename, line).strip()
     place = f"line {line} of {function.__name__}"
     shown = f"{place}:\n    {source[:200]}" if source else f"{place}:"
-    return ValueError(
+    return CompileError(
         f"{name or function.__name__} cannot be compiled, at {shown}\n{cause}\n{_PLAIN}"
     )
 
