@@ -1,7 +1,6 @@
 """Figures of a table of runs."""
 
 import math
-import textwrap
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,18 @@ from matplotlib.patches import Patch
 
 from .. import messages
 from ..study.columns import CONTENDER, contender_labels, plain_columns, setting_columns
-from .look import COLOURS, Size, fitted, is_small, number_log_axis, palette, plain, subplots
+from .look import (
+    COLOURS,
+    Size,
+    fitted,
+    is_small,
+    number_log_axis,
+    palette,
+    panel_title,
+    plain,
+    subplots,
+    wrapped,
+)
 
 MAX_PANELS = 12  # with more settings, those of an instance share a panel
 MAX_INSTANCES = 60
@@ -30,11 +40,7 @@ def _panels(runs: pd.DataFrame, columns: list[str]) -> list[_Panel]:
     settings = runs.groupby(columns, sort=False, dropna=False)
     if settings.ngroups > MAX_PANELS:
         return _pooled_panels(runs.assign(setting=settings.ngroup()))
-    panels = []
-    for (instance, *others), its_runs in settings:
-        details = ", ".join(f"{name}={value}" for name, value in zip(columns[1:], others))
-        panels.append(_Panel(f"{instance}\n{details}", its_runs))
-    return panels
+    return [_Panel(panel_title(dict(zip(columns, one))), its_runs) for one, its_runs in settings]
 
 
 def _pooled_panels(runs: pd.DataFrame) -> list[_Panel]:
@@ -116,9 +122,7 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
         means = panel.runs.groupby("contender", sort=False)[value].mean()
         places = [rows.index(name) for name in means.index]
         ax.plot(means.to_numpy(), places, "|", color="black", markersize=14, mew=1.5, zorder=5)
-        lines = panel.title.strip().splitlines()
-        title = "\n".join(textwrap.fill(line, letters) for line in lines)
-        ax.set_title(plain(title), fontsize=9)
+        ax.set_title(wrapped(panel.title, letters), fontsize=9)
         ax.set(xlabel=plain(value.replace("_", " ")), ylabel="contender")
         ax.set_xlim(left=min(0, panel.runs[value].min()))
         ax.set_ylim(len(rows) - 0.5, -0.5)

@@ -111,11 +111,15 @@ def fitted(figure: Figure) -> Figure:
     return figure
 
 
-def panel_title(setting: Mapping[str, object], width: int) -> str:
-    """The instance, and below it the other settings, in lines of at most `width` characters."""
+def panel_title(setting: Mapping[str, object]) -> str:
+    """The instance, and below it the other settings."""
     details = ", ".join(f"{name}={value}" for name, value in setting.items() if name != "instance")
-    lines = filter(None, [str(setting.get("instance", "")), details])
-    return plain("\n".join(textwrap.fill(line, width) for line in lines))
+    return f"{setting.get('instance', '')}\n{details}"
+
+
+def wrapped(title: str, width: int) -> str:
+    """A `plain` title, in lines of at most `width` characters."""
+    return plain("\n".join(textwrap.fill(line, width) for line in title.strip().splitlines()))
 
 
 def plain(text: object) -> str:

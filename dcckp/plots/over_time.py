@@ -10,7 +10,17 @@ from matplotlib.figure import Figure
 from .. import values
 from ..study.columns import CONTENDER, plain_columns, setting_columns
 from ..study.error_curves import MOMENTS
-from .look import Size, fitted, is_small, legend_look, palette, panel_title, plain, subplots
+from .look import (
+    Size,
+    fitted,
+    is_small,
+    legend_look,
+    palette,
+    panel_title,
+    plain,
+    subplots,
+    wrapped,
+)
 
 MAX_PANELS = 24
 _X_LABELS = {"iteration": "iteration", "since_change": "iterations since the change"}
@@ -70,6 +80,7 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
     down = math.ceil(settings.ngroups / across)
     figure, axes = subplots(down, across, size, usual=(3.4 + 2.1 * across, 0.9 + 2.5 * down))
     differing = [name for name in columns if table[name].nunique(dropna=False) > 1]
+    letters = int(15 * figure.get_figwidth() / across)  # in a line of a title
     legend = {}
     for ax, (setting, errors) in zip(axes.flat, settings):
         for (algorithm, bound), own in errors.groupby(CONTENDER, sort=False):
@@ -78,7 +89,7 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
             [legend[label]] = ax.plot(band.middle, band["mean"], dashes[bound], color=colour)
             ax.fill_between(band.middle, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
         shown = {name: value for name, value in zip(columns, setting) if name in differing}
-        ax.set_title(panel_title(shown, int(15 * figure.get_figwidth() / across)), fontsize="small")
+        ax.set_title(wrapped(panel_title(shown), letters), fontsize="small")
         ax.set_yscale("log" if log else "linear")
         ax.xaxis.set_major_formatter("{x:,.12g}")
         ax.locator_params(axis="x", nbins=2 if is_small(figure) and across > 1 else 4)

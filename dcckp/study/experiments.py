@@ -173,6 +173,11 @@ def table_of(settings: list[Setting], runs: int, results: Results) -> pd.DataFra
     return table
 
 
+def _storable(found: Measures) -> Measures:
+    """The results that a store keeps. A user's measure is none of them, as it may change."""
+    return {name: found[name] for name in (*MEASURES, LATE_START, STOPPED_EARLY) if name in found}
+
+
 def _stored_results(store: Store, settings: list[Setting], runs: int) -> Results:
     """All that the store holds of the wanted runs, which may lack a measure."""
     cautions.about_unstored(settings)
@@ -181,19 +186,17 @@ def _stored_results(store: Store, settings: list[Setting], runs: int) -> Results
         if setting.record is not None:
             wanted.setdefault(key(setting.record), []).append(setting)
     results: Results = {}
-    names = (*MEASURES, LATE_START, STOPPED_EARLY)
     for record in store.records():
         run = record["run"]
         for setting in wanted.get(key(record), ()) if run < runs else ():
             if record.get(SERIES) == setting.series(run):
-                found = {name: record[name] for name in names if name in record}
-                results.setdefault(Job(setting, run), {}).update(found)
+                results.setdefault(Job(setting, run), {}).update(_storable(record))
     return results
 
 
 def _store(writer: Writer, job: Job, found: Measures, known: Measures) -> None:
-    """Write a run, unless the store has all of it. A user's measure stays out: it may change."""
-    ours = {name: found[name] for name in (*MEASURES, LATE_START, STOPPED_EARLY) if name in found}
+    """Write a run, unless the store has all of it."""
+    ours = _storable(found)
     if job.setting.record and not ours.keys() <= known.keys():
         series = job.setting.series(job.run)
         record = job.setting.record | ({SERIES: series} if series else {})

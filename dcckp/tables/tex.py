@@ -174,7 +174,7 @@ def tabular(cells: pd.DataFrame, best: str | None = None) -> str:
         settings["instance"], instances = instances, pd.Series("", body.index)
 
     fields = list(blocks[0])
-    numeric = plain_columns(cells[setting]).select_dtypes("number")
+    numeric = cells[setting].select_dtypes("number")
     left = "".join("r" if name in numeric else "l" for name in shown)
     block = r"@{\hspace{5pt}}".join("l" if field == "stat" else "r" for field in fields)
     names = cells.groupby("number")[contender].first()

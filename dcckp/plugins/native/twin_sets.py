@@ -169,12 +169,11 @@ def _word_by_word(combine: Callable[[int, int], int]) -> Callable[[Native, Nativ
 
 
 @called
-def first_difference(a: Native, b: Native) -> int:
-    """The first word in which two sets differ, or −1."""
+def _differ(a: Native, b: Native) -> bool:
+    differing = 0
     for word in range(count_words(a._n)):
-        if a._words[word] != b._words[word]:
-            return word
-    return -1
+        differing |= a._words[word] ^ b._words[word]
+    return differing != 0
 
 
 for _operations, _combine in [
@@ -185,8 +184,8 @@ for _operations, _combine in [
 ]:
     for _operation in _operations:
         _define(_operation, _word_by_word(_combine))
-_define(operator.eq, lambda a, b: first_difference(a, b) < 0)
-_define(operator.ne, lambda a, b: first_difference(a, b) >= 0)
+_define(operator.eq, lambda a, b: not _differ(a, b))
+_define(operator.ne, lambda a, b: _differ(a, b))
 
 
 @inlined
