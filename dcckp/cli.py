@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import subprocess
 import sys
 import warnings
@@ -72,7 +73,11 @@ def _lab(args: argparse.Namespace) -> None:
     first_page = f"--LabApp.default_url=/lab/tree/{first_chapter}"
     command = [sys.executable, "-m", "jupyterlab", first_page, *args.rest]
     variables = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
-    sys.exit(subprocess.call(command, cwd=folder, env=variables))
+    os.chdir(folder)
+    if os.name == "posix":  # become JupyterLab, so that Ctrl-C and kill are for it to answer
+        os.execve(sys.executable, command, variables)
+    signal.signal(signal.SIGINT, lambda *_: None)
+    sys.exit(subprocess.call(command, env=variables))
 
 
 def _parser() -> argparse.ArgumentParser:

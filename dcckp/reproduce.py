@@ -1,9 +1,10 @@
 """Drive papermill: execute one notebook, or reproduce the paper."""
 
 import contextlib
+import itertools
 import logging
-import os
 import re
+import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from . import course, messages
+from . import course, messages, outputs
 
 # What chapter 6 writes.
 _OUTPUTS = (
@@ -65,58 +66,59 @@ def execute(notebook: Path, output: Path, cwd: Path | None = None, **parameters:
         ending = "\n".join(error.traceback[-4:])
         colourless = re.sub(r"\x1b\[[0-9;]*m", "", ending)
         cause = "\n".join(colourless.strip().splitlines()[-6:])
-        raise RuntimeError(f"cell [{error.exec_count}] of {output} failed:\n{cause}") from None
+        raise RuntimeError(f"cell [{error.exec_count}] of {output.name} failed:\n{cause}") from None
 
 
-def _is_executed(notebook: Path) -> bool:
-    """Whether papermill wrote this file. If it was killed meanwhile, the file may be empty."""
-    if notebook.is_symlink() or not notebook.is_file():
-        return False
-    content = notebook.read_bytes()
-    return not content or b'"papermill": {' in content
-
-
-def _check_nothing_is_lost(out: Path, names: list[str]) -> None:
-    """Refuse to replace files that no earlier reproduction wrote, such as a student's chapter 6."""
-    notebooks = [out / f"{name}.ipynb" for name in names]
-    theirs = [path for path in notebooks if os.path.lexists(path) and not _is_executed(path)]
-    if not any(map(_is_executed, notebooks)):
-        theirs += [path for pattern in _OUTPUTS for path in sorted(out.glob(pattern))]
-    if theirs:
-        raise ValueError(
-            f"{theirs[0]} would be replaced, and dcckp reproduce did not write it: "
-            "choose another folder with --out, or move the file. Nothing was changed."
-        )
-
-
-def _steps(preset: str) -> list[_Step]:
+def _steps(preset: str, store: Path) -> list[_Step]:
     """Each algorithm of each study, and then the chapter that judges their runs."""
     steps = []
     for study in map(course.study, course.PRESETS[preset]):
         for algorithm in study["algorithm"]:
-            parameters = study | {"algorithm": algorithm, "store": "store"}
-            steps.append(_Step("run_algorithm", f"run_{algorithm}", parameters))
-    parameters = {"preset": preset, "store": "store", "out": ".", "figures": "figures"}
-    return [*steps, _Step("06_replication", "06_replication", parameters)]
+            parameters = study | {"algorithm": algorithm, "store": str(store)}
+            steps.append(_Step("run_algorithm.ipynb", f"run_{algorithm}.ipynb", parameters))
+    parameters = {"preset": preset, "store": str(store), "out": ".", "figures": "figures"}
+    return [*steps, _Step("06_replication.ipynb", "06_replication.ipynb", parameters)]
+
+
+def _report_folder(out: Path, steps: list[_Step]) -> Path:
+    """`out`, unless a file that is not ours is in the way.
+
+    That is refused, except where there are runs to reuse: then the report goes one folder down.
+    """
+
+    def in_the_way(folder: Path) -> list[Path]:
+        found = [path for pattern in _OUTPUTS for path in sorted(folder.glob(pattern))]
+        return outputs.in_the_way(folder, [folder / step.output for step in steps] + found)
+
+    theirs = in_the_way(out)
+    if not theirs:
+        return out
+    if not (out / "store").is_dir():
+        raise outputs.refusal(theirs[0])
+    others = (out / f"report-{number}" for number in itertools.count(2))
+    folder = next(other for other in others if not (other.is_file() or in_the_way(other)))
+    messages.say(f"{theirs[0]} may be yours and stays as it is, so the report goes to {folder}.")
+    return folder
 
 
 def reproduce(preset: str, out: Path) -> str:
-    """Rerun the paper, writing under `out` alone. Returns the findings."""
+    """Rerun the paper. The runs go to `out` as they finish, and the report once it is whole."""
     began = time.monotonic()
-    steps = _steps(preset)
-    _check_nothing_is_lost(out, [step.output for step in steps])
+    steps = _steps(preset, store=out.resolve() / "store")
+    folder = _report_folder(out, steps)
     out.mkdir(parents=True, exist_ok=True)
-    findings = out / "findings.txt"
-    findings.unlink(missing_ok=True)
-    for number, step in enumerate(steps, 1):
-        messages.say(f"[{number}/{len(steps)}] {step.output}.ipynb")
-        notebook = course.NOTEBOOKS / f"{step.notebook}.ipynb"
-        execute(notebook, out / f"{step.output}.ipynb", cwd=None, **step.parameters)
+    with tempfile.TemporaryDirectory() as made:
+        for number, step in enumerate(steps, 1):
+            messages.say(f"[{number}/{len(steps)}] {step.output}")
+            execute(
+                course.NOTEBOOKS / step.notebook, Path(made, step.output), None, **step.parameters
+            )
+        outputs.deliver(Path(made), folder)
     minutes, seconds = divmod(round(time.monotonic() - began), 60)
     return (
-        f"\n{findings.read_text(encoding='utf-8')}\n"
-        f"Done in {minutes} min {seconds} s. Look in {out}:\n"
+        f"\n{(folder / 'findings.txt').read_text(encoding='utf-8')}\n"
+        f"Done in {minutes} min {seconds} s. Look in {folder}:\n"
         "  06_replication.ipynb  the tables, figures and verdicts, explained\n"
         "  tables, figures       as CSV, LaTeX and PNG\n"
-        "  runs.csv, store       every run; the same command reuses the store"
+        f"  runs.csv              every run; the same command reuses those in {out / 'store'}"
     )

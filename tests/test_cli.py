@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -73,14 +74,13 @@ cli.main(sys.argv[1:])
     assert json.loads(python("-c", script, *command, env=buffered).stdout)["optimal"]
 
 
+@posix
 @pytest.mark.parametrize("installed", [True, False])
 @pytest.mark.parametrize("folder", [".", "dcckp-course", "my class"])
 def test_lab_serves_the_students_copy(folder, installed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     served = []
-    monkeypatch.setattr(
-        cli.subprocess, "call", lambda command, cwd, env: served.append(cwd.resolve())
-    )
+    monkeypatch.setattr(cli.os, "execve", lambda *_: sys.exit(served.append(Path.cwd())))
     cli.main(["course", folder])
     if installed:
         monkeypatch.setattr(course, "ROOT", Path(dcckp.__file__).parent)

@@ -3,7 +3,8 @@ import shutil
 import nbformat
 import pytest
 
-from dcckp import cli, reproduce
+import dcckp
+from dcckp import cli, outputs, reproduce
 
 from .support import NOTEBOOKS, SHORT
 
@@ -20,6 +21,58 @@ def test_reproduce_replaces_nothing_of_the_users(name, tmp_path, capsys):
         f"{tmp_path / name} would be replaced" in capsys.readouterr().err
         and sorted(tmp_path.rglob("*")) == before
     )
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch):
+    """The command, with a stand-in for its notebooks. Returns how many runs they reused."""
+    reused = []
+
+    def execute(notebook, output, cwd, store, **_):
+        reused.append(dcckp.experiment(store=store, **SHORT).attrs["reused"])
+        for path in (output, output.parent / "findings.txt", output.parent / "runs.csv"):
+            path.write_text(f'{{"papermill": {{}}}} number {len(reused)}')
+
+    def run():
+        first = len(reused)
+        return cli.main(["reproduce", "--out", str(tmp_path)]) or reused[first]
+
+    monkeypatch.setattr(reproduce, "execute", execute)
+    return run
+
+
+def test_a_papermill_notebook_with_our_name_makes_nothing_ours(command, tmp_path, capsys):
+    (tmp_path / "run_ea.ipynb").write_text('{"metadata": {"papermill": {}}}')
+    for name in ("findings.txt", "runs.csv"):
+        (tmp_path / name).write_text("mine")
+    before = contents(tmp_path)
+    assert command() == 1 and "would be replaced" in capsys.readouterr().err
+    assert contents(tmp_path) == before
+
+
+def test_its_own_report_is_replaced(command, tmp_path):
+    assert command() == 0
+    before = contents(tmp_path)
+    assert command() == 3 and contents(tmp_path).keys() == before.keys()
+    assert (tmp_path / "findings.txt").read_bytes() != before[tmp_path / "findings.txt"]
+
+
+@pytest.mark.parametrize("name", ["runs.csv", outputs.RECEIPT])
+def test_an_edited_or_older_report_stays_and_its_runs_are_reused(name, command, tmp_path, capsys):
+    command()
+    if name == outputs.RECEIPT:
+        (tmp_path / name).unlink()
+    else:
+        (tmp_path / name).write_text("edited")
+    before = contents(tmp_path)
+    assert (command(), command()) == (3, 3)
+    assert before.items() < contents(tmp_path).items()
+    assert [path.name for path in tmp_path.glob("report-*")] == ["report-2"]
+    assert f"Look in {tmp_path / 'report-2'}" in capsys.readouterr().out
 
 
 @pytest.mark.slow

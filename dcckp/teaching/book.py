@@ -14,13 +14,12 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from .. import course
+from .. import course, outputs
 from . import material
 from .material import Solution
 
 DOCS = course.ROOT / "docs"
 _NEEDED = ("sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
-_MARK = "_static/dcckp-book.css"  # by which a folder is known for an earlier book
 
 
 def _fenced(text: str, language: str) -> str:
@@ -101,8 +100,8 @@ def build(out: Path, student: bool = False) -> str:
         raise RuntimeError(
             f'the book needs {", ".join(missing)}: in the project\'s folder, pip install ".[book]"'
         )
-    if out.exists() and any(out.iterdir()) and not (out / _MARK).is_file():
-        raise ValueError(f"{out} has other files than a book: name a new folder")
+    if out.exists() and any(out.iterdir()) and not outputs.own_files(out):
+        raise ValueError(f"{out} has files that may be yours: empty it, or name a new folder")
 
     with tempfile.TemporaryDirectory() as folder:
         source, site = Path(folder, "source"), Path(folder, "site")
@@ -110,5 +109,5 @@ def build(out: Path, student: bool = False) -> str:
         options = ["--quiet", "--fail-on-warning", "--doctree-dir", str(Path(folder, "doctrees"))]
         if subprocess.call([sys.executable, "-m", "sphinx", *options, str(source), str(site)]):
             raise RuntimeError("the book was not written, for the reasons above")
-        _copy_files(site, out)
+        outputs.deliver(site, out)
     return f"Open {out / 'index.html'} in a browser."

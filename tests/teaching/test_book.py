@@ -1,5 +1,6 @@
 """The book, as a reader's browser shows it from the disk."""
 
+import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -89,5 +90,7 @@ def test_a_students_book_has_no_solutions():
 
 def test_a_folder_of_other_files_is_left_alone(tmp_path, capsys):
     (tmp_path / "index.html").write_text("mine")
+    (tmp_path / "_static").mkdir()  # a site that has borrowed our style
+    shutil.copy(book.DOCS / "book" / "_static" / "dcckp-book.css", tmp_path / "_static")
     assert cli.main(["book", str(tmp_path)]) == 1 and "new folder" in capsys.readouterr().err
     assert (tmp_path / "index.html").read_text() == "mine"

@@ -3,13 +3,14 @@
 import contextlib
 import json
 import os
+import signal
 import socket
 
 import pytest
 
 from dcckp import cli
 
-from ..support import CHAPTERS, NOTEBOOKS, free_port, started, wait_for
+from ..support import CHAPTERS, NOTEBOOKS, free_port, posix, started, wait_for
 from .browsing import CUT_OFF, new_page
 
 pytestmark = pytest.mark.slow
@@ -31,8 +32,8 @@ def is_listening(port):
 
 
 @contextlib.contextmanager
-def lab(folder, tmp_path):
-    """A page at whatever the command opens first, and a function that opens another file."""
+def server(folder, tmp_path, **how):
+    """The command's process and its port, once it listens."""
     for name, settings in SETTINGS.items():
         path = tmp_path / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
@@ -52,11 +53,17 @@ def lab(folder, tmp_path):
         "--LabApp.expose_app_in_browser=True",
         f"--FileCheckpoints.checkpoint_dir={tmp_path / 'checkpoints'}",
     ]
-    home = f"http://127.0.0.1:{port}/"
     command = "-m", "dcckp", "lab", "--folder", folder, *options
-    with new_page(home) as (page, _), started(*command, log=tmp_path / "log", env=variables):
+    with started(*command, log=tmp_path / "log", env=variables, **how) as process:
         wait_for(lambda: is_listening(port))
-        page.goto(f"{home}?token=test")
+        yield process, port
+
+
+@contextlib.contextmanager
+def lab(folder, tmp_path):
+    """A page at whatever the command opens first."""
+    with server(folder, tmp_path) as (_, port), new_page(f"http://127.0.0.1:{port}/") as (page, _):
+        page.goto(f"http://127.0.0.1:{port}/?token=test")
         page.get_by_role("heading", name="1. The problem").wait_for()
         yield page
 
@@ -106,3 +113,21 @@ def test_in_a_clone_nothing_is_cut_off_and_the_manual_opens(tmp_path):
             page.wait_for_function(ALL_DRAWN)
             cut_off[chapter] = page.evaluate(CUT_OFF, BOXES)
         assert not any(cut_off.values()), cut_off
+
+
+@posix
+def test_ctrl_c_leaves_jupyter_to_ask_and_kill_stops_it(tmp_path):
+    keyboard, terminal = os.openpty()
+    with (
+        open(keyboard),
+        open(terminal),
+        server(NOTEBOOKS, tmp_path, stdin=terminal) as (process, port),
+    ):
+        log = tmp_path / "log"
+        wait_for(lambda: "Control-C" in log.read_text("utf-8"))
+        os.killpg(process.pid, signal.SIGINT)
+        wait_for(lambda: "resuming operation" in log.read_text("utf-8"), 60)  # nobody has answered
+        assert process.poll() is None and is_listening(port)
+        process.terminate()
+        process.wait(60)
+        assert not is_listening(port)
