@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.12
+  - cloudpickle>=3
   - ipykernel>=6.17.1
   - ipython>=7.34
   - ipywidgets>=7.7.1
@@ -15,7 +16,7 @@ dependencies:
   - llvmlite>=0.43
   - matplotlib-base>=3.8
   - nbformat>=5.10
-  - numba>=0.60
+  - numba>=0.60,<0.69
   - numpy>=1.26
   - openpyxl>=3.1
   - pandas>=2.2.2

@@ -16,7 +16,6 @@ The environment is .venv, or .venv-dcckp if you have a .venv of your own, which 
 
 import hashlib
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -41,14 +40,13 @@ EXTRAS = {"book": "[book]", "dask": "[dask]", "nbgrader": "[grading]"}  # that a
 
 
 def is_ours(folder: Path) -> bool:
-    """Whether a folder is absent, empty, or holds the mark or a stamp that this script writes."""
+    """Whether a folder is absent, empty, or holds the mark that this script writes."""
     if not os.path.lexists(folder):
         return True
     if folder.is_symlink() or not folder.is_dir():
         return False
     names = os.listdir(folder)
-    stamped = any(re.fullmatch(r"installed-[0-9a-f]{12}(\[dev\])?", name) for name in names)
-    return not names or MARK in names or stamped
+    return not names or MARK in names
 
 
 def choose_environment() -> Path:
@@ -127,6 +125,9 @@ def install(environment: Path, extra: str) -> None:
             sys.exit(
                 "The installation failed; pip's reason is above. Run the command again to retry."
             )
+    # pip writes our path in UTF-8, but Python 3.11 reads it in the locale's encoding.
+    for link in environment.glob("[Ll]ib/**/site-packages/_*dcckp.pth"):
+        link.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")
     stamps[0].touch()
     (environment / f"installed-{digest}").touch()
 
@@ -143,7 +144,9 @@ def main(arguments: "list[str]") -> int:
     python = str(environment / PYTHON)
     commands = DEVELOPMENT.get(name) or [["-m", name] if name in TOOLS else ["-m", "dcckp", name]]
     variables = os.environ | {
-        "PATH": f"{environment / SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+        "PATH": f"{environment / SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}",
+        # Python skips the .pth file of an editable install if it is hidden, as in an iCloud folder.
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])),
     }
     folder = ROOT if name in DEVELOPMENT else Path()
     if os.name != "nt" and len(commands) == 1:  # become the command, so that signals reach it

@@ -9,6 +9,7 @@ To follow an algorithm you need only the four plain functions at the end of this
 
 import functools
 import hashlib
+import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import FunctionType
@@ -21,6 +22,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.base import BaseContext
+from numba.core.caching import FunctionCache
 from numba.core.typing import Signature
 from numba.extending import lower_builtin, type_callable
 
@@ -60,6 +62,28 @@ def _cache_folder() -> str:
 _CACHE = _cache_folder()
 
 
+class _KernelCache(FunctionCache):
+    """numba's cache, except that a damaged file is made anew. A power failure can leave one."""
+
+    _placing = threading.Lock()  # numba has one setting for all caches, and threads make kernels
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        with self._placing:
+            theirs = numba.config.CACHE_DIR
+            numba.config.CACHE_DIR = _CACHE
+            try:
+                super().__init__(function)
+            finally:
+                numba.config.CACHE_DIR = theirs
+
+    def load_overload(self, signature: Signature, context: BaseContext) -> object:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can fail in any way
+            self.flush()
+            return None
+
+
 def _widened(kind: types.Type) -> types.Type:
     fits = isinstance(kind, types.Integer) and kind != types.uint64
     return types.int64 if fits else kind
@@ -90,13 +114,10 @@ def kernel(function: Function) -> Function:
                 return function(*arguments)
 
         return cast(Function, as_a_machine_would)
-    # numba has one setting for the place of all caches, and reads it as a function is decorated.
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _CACHE
-    try:
-        return _compiled(function, cache=bool(_CACHE), no_cfunc_wrapper=True, **_KERNEL)
-    finally:
-        numba.config.CACHE_DIR = theirs
+    dispatcher = _compiled(function, no_cfunc_wrapper=True, **_KERNEL)
+    if _CACHE:
+        vars(dispatcher)["_cache"] = _KernelCache(function)  # which is all that `cache=True` does
+    return dispatcher
 
 
 def kernel_for(owner: type, function: Function, **replacements: Callable[..., object]) -> Function:

@@ -1,11 +1,14 @@
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import numpy as np
 import pytest
 
 import dcckp
 from dcckp.algorithms import ALGORITHMS
+from dcckp.engine import compiling
 from dcckp.engine.search import Chunk
 
 from ..support import ROOT, python
@@ -83,3 +86,35 @@ print(len(compilations.buffer))
 """
     python("-c", program, check=True)
     assert python("-c", program).stdout.strip() == "0"
+
+
+@pytest.mark.slow
+@pytest.mark.lowest
+def test_damaged_files_in_the_cache_are_made_anew(tmp_path):
+    program = """
+import numpy as np
+from dcckp.problem import dynamics
+walk = np.array([5, 4, -20])
+dynamics._add_up(walk, 7)
+print(walk.tolist(), sum(dynamics._add_up.stats.cache_hits.values()))
+"""
+
+    def run():
+        done = python("-c", program, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+        return done.stdout.strip() or done.stderr
+
+    run()
+    for suffix, damage in [("nbi", b""), ("nbc", b""), ("nbi", bytes(99)), ("nbc", b"\x80\x04")]:
+        [path] = tmp_path.rglob(f"*.{suffix}")
+        path.write_bytes(damage)
+        assert run() == "[5, 7, 0] 0"
+    assert run() == "[5, 7, 0] 1"
+
+
+def test_threads_that_make_kernels_put_no_cache_elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    before = numba.config.CACHE_DIR
+    with ThreadPoolExecutor(8) as threads:
+        kernels = list(threads.map(compiling.kernel, [compiling.pick] * 500))
+    assert len({one.stats.cache_path for one in kernels}) == 1
+    assert numba.config.CACHE_DIR == before and not list(tmp_path.iterdir())

@@ -6,15 +6,17 @@ import runpy
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
 import venv
 from importlib.metadata import packages_distributions
+from pathlib import Path
 
 import nbformat
 import pytest
 import yaml
 
-from ..support import NOTEBOOKS, ROOT
+from ..support import NOTEBOOKS, ROOT, posix, python
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
@@ -46,10 +48,10 @@ def test_everything_imported_is_declared():
 
 
 def test_conda_gets_the_same_bounds_and_binder_a_version():
-    python, *packages = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))[
+    version, *packages = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))[
         "dependencies"
     ]
-    assert re.fullmatch(r"python=3\.\d+", python)
+    assert re.fullmatch(r"python=3\.\d+", version)
     names = [*packages[:-1], *packages[-1]["pip"]]
     bounded = [name.replace("_", "-").replace("-base", "") for name in names if ">=" in name]
     assert sorted(bounded) == PROJECT["dependencies"]
@@ -77,10 +79,40 @@ def test_a_users_own_environment_is_left_alone(script, tmp_path, monkeypatch):
         )
 
 
-def test_an_environment_of_an_earlier_release_is_ours(script, tmp_path):
+def test_a_name_like_our_stamps_does_not_make_an_environment_ours(script, tmp_path):
     (tmp_path / ".venv").mkdir()
     (tmp_path / ".venv" / "installed-0123456789ab[dev]").touch()
-    assert script["choose_environment"]() == tmp_path / ".venv"
+    assert script["choose_environment"]() == tmp_path / ".venv-dcckp"
+
+
+@posix
+def test_a_command_needs_no_pth_file_and_ours_is_plain_ascii(tmp_path, monkeypatch):
+    """A stand-in for pip writes the file as hatchling does. Then it is lost, as in iCloud."""
+    project = tmp_path / "José Ávila"
+    (project / "dcckp").mkdir(parents=True)
+    (project / "dcckp" / "__main__.py").write_text("print('found')")
+    for name in ("run.py", "pyproject.toml", "requirements.lock"):
+        shutil.copy(ROOT / name, project)
+    environment = project / ".venv"
+    link = Path(sysconfig.get_path("purelib", "venv", {"base": environment}), "_dcckp.pth")
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.setattr(
+        venv, "create", lambda folder, **_: venv.EnvBuilder(symlinks=True).create(folder)
+    )
+    monkeypatch.setattr(subprocess, "call", lambda *_, **__: not link.write_bytes(bytes(project)))
+    runpy.run_path(str(project / "run.py"))["install"](environment, "")
+
+    direct = [environment / "bin" / "python", "-m", "dcckp"]
+    assert link.read_bytes().isascii()
+    assert subprocess.check_output(direct, cwd=tmp_path, text=True) == "found\n"
+    link.unlink()
+    assert python(project / "run.py", "solve", cwd=tmp_path).stdout == "found\n"
+
+
+def test_numba_has_an_upper_bound_that_admits_no_untested_release():
+    [allowed] = [one for one in PROJECT["dependencies"] if one.startswith("numba")]
+    [minor] = re.findall(r"numba==0\.(\d+)", (ROOT / "requirements.lock").read_text("utf-8"))
+    assert allowed.endswith(f",<0.{int(minor) + 1}")
 
 
 def test_an_old_python_gets_as_far_as_the_version_message():

@@ -16,8 +16,9 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def environment(tmp_path):
+def environment(tmp_path, monkeypatch):
     """It borrows the running one's packages, but not dcckp: .pth files are not followed twice."""
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # run.py puts the clone there
     folder = tmp_path / "mon environnement é"
     venv.create(folder, symlinks=os.name == "posix")
     paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
