@@ -1,6 +1,7 @@
 """Statistics on a table of runs: the paper's marks, and paired tests."""
 
 import itertools
+import math
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -11,11 +12,13 @@ import scipy.stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import DescrStatsW
 
-from . import values
+from . import messages, values
 from .scoring import HIGHER_IS_BETTER
 from .study.columns import BEST, CONTENDER, contender_labels, plain_columns, setting_columns
 
 LEVEL = 0.05
+TIE = 1e-14  # differences tie if they agree to this share of the numbers that they are made of
+EXACT_STEPS = 10**9  # the most that one exact p may take: enough for over 1,000 runs
 
 
 def dunn(samples: Sequence[np.ndarray]) -> tuple[float, np.ndarray]:
@@ -125,7 +128,7 @@ def summary(
     pandas.DataFrame
         The settings that vary; the contender's `number`, and its `algorithm` and `bound` or its
         value of `by`; the `mean` and `std`; and in `stat` its `marks` against the others of that
-        setting.
+        setting. If the highest value is best, a last column `best` says so.
 
     Examples
     --------
@@ -154,7 +157,7 @@ def summary(
             rows.append((*setting, *names, sample.mean(), std, own_marks))
     table = pd.DataFrame(rows, columns=[*columns, "number", *contender, "mean", "std", "stat"])
     table.attrs["best"] = best
-    return table
+    return table.assign(best=best) if best == "highest" else table  # a column outlives a CSV file
 
 
 def holm(p: np.ndarray) -> np.ndarray:
@@ -188,20 +191,56 @@ class _Comparison(NamedTuple):
     signed_ranks: float  # their sum, which is negative if the test leans towards a being lower
 
 
-def _compare(differences: np.ndarray) -> _Comparison:
+def _signed_ranks(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Those of the differences that are not 0. Ties are as in decimals: 0.3 − 0.1 is 0.2."""
+    order = np.argsort(np.abs(a - b))
+    differences = (a - b)[order]
+    noise = TIE * np.maximum(np.abs(a), np.abs(b))[order]
+    is_larger = np.diff(np.abs(differences), prepend=0) > noise + np.append(0, noise[:-1])
+    level = is_larger.cumsum()
+    return np.sign(differences[level > 0]) * scipy.stats.rankdata(level[level > 0])
+
+
+def _wilcoxon(signed_ranks: np.ndarray) -> float:
+    """The share of all patterns of signs whose sum of ranks is at least as far from 0."""
+    ranks = np.rint(2 * np.abs(signed_ranks)).astype(int)  # tied ones may end in a half
+    ranks //= np.gcd.reduce(ranks)
+    smaller = min(ranks[signed_ranks > 0].sum(), ranks[signed_ranks < 0].sum())
+    if smaller * len(ranks) > EXACT_STEPS:
+        return 2 * scipy.stats.norm.sf(abs(signed_ranks.sum()) / np.linalg.norm(signed_ranks))
+    chances = np.zeros(smaller + 1)  # that the positive ranks sum to 0, 1, …
+    chances[0] = 1
+    for rank in ranks:
+        chances[rank:] += chances[:-rank]
+        chances /= 2
+    return min(1.0, 2 * chances.sum())
+
+
+def _compare(a: np.ndarray, b: np.ndarray) -> _Comparison:
+    differences, signed_ranks = a - b, _signed_ranks(a, b)
     low = high = np.nan
     if len(differences) > 1:
         low, high = DescrStatsW(differences).tconfint_mean(LEVEL)
-    untied = differences[differences != 0]
     return _Comparison(
         difference=differences.mean(),
         low=low,
         high=high,
-        wins=(differences < 0).sum(),
+        wins=(signed_ranks < 0).sum(),
         runs=len(differences),
-        p=scipy.stats.wilcoxon(untied).pvalue if len(untied) > 1 else 1.0,
-        signed_ranks=np.sign(untied) @ scipy.stats.rankdata(np.abs(untied)),
+        p=_wilcoxon(signed_ranks),
+        signed_ranks=signed_ranks.sum(),
     )
+
+
+def _warn_of_too_few(runs: np.ndarray) -> None:
+    """Some tests cannot be significant, even if one side wins every run of them all."""
+    hopeless = holm(2.0 ** (1 - runs)) >= LEVEL
+    if hopeless.any():
+        needed = math.floor(math.log2(len(runs) / LEVEL)) + 2
+        messages.warn(
+            f"{runs[hopeless].max()} run(s) are too few for any verdict in {hopeless.sum():,} of "
+            f"these {len(runs):,} paired test(s): make at least {needed}, or test fewer pairs"
+        )
 
 
 def paired(
@@ -228,8 +267,9 @@ def paired(
     pandas.DataFrame
         A row for each setting and pair. `difference` is the mean of a − b, and `low` and `high`
         are its 95% t interval, uncorrected. `wins` counts the `runs` in which a is lower. `p` is
-        from Wilcoxon's signed-rank test, with Holm's correction over all rows. `verdict` names the
-        side that this test finds lower, which a few outliers can set against the mean.
+        from Wilcoxon's exact signed-rank test, with Holm's correction over all rows. `verdict`
+        names the side that this test finds lower, which a few outliers can set against the mean.
+        You get a warning if the runs are too few for any verdict.
 
     Examples
     --------
@@ -254,9 +294,10 @@ def paired(
         of_b = runs.loc[sides.isin([b]), [*held_equal, "run", value]]
         matched = of_a.merge(of_b, on=[*held_equal, "run"], suffixes=("_a", "_b"))
         for setting, both in matched.sort_values("run").groupby(held_equal, dropna=False):
-            differences = both[f"{value}_a"].to_numpy(float) - both[f"{value}_b"].to_numpy(float)
-            rows.append((*setting, a, b, *_compare(differences)))
+            samples = both[[f"{value}_a", f"{value}_b"]].to_numpy(float).T
+            rows.append((*setting, a, b, *_compare(*samples)))
     table = pd.DataFrame(rows, columns=[*held_equal, "a", "b", *_Comparison._fields])
+    _warn_of_too_few(table.runs.to_numpy(int))
     table["p"] = holm(table.p.to_numpy(float))
     lower = np.where(table.pop("signed_ranks") < 0, "a lower", "b lower")
     return table.assign(verdict=np.where(table.p < LEVEL, lower, "undecided"))

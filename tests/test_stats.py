@@ -3,11 +3,14 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm, ttest_rel, wilcoxon
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import binomtest, norm, rankdata, ttest_rel, wilcoxon
 
 from dcckp import plots, stats, tables
 
 from .cases import table
+from .support import FAULTS, subsets
 
 pytestmark = pytest.mark.lowest
 
@@ -39,7 +42,8 @@ def test_marks_follow_the_order_of_appearance_not_of_the_alphabet():
 def test_equal_values_single_runs_and_a_lone_contender():
     for runs in (table(a=[1.0] * 5, b=[1.0] * 5), table(a=[1.0], b=[2.0])):
         assert stats.summary(runs).stat.tolist() == ["2*", "1*"]
-        assert stats.paired(runs)[["p", "verdict"]].values.tolist() == [[1, "undecided"]]
+        with pytest.warns(UserWarning, match="too few"):
+            assert stats.paired(runs)[["p", "verdict"]].values.tolist() == [[1, "undecided"]]
     assert (
         stats.summary(table(a=[1.0, 2.0])).stat.tolist() == [""]
         and stats.paired(table(a=[1.0, 2.0])).empty
@@ -156,3 +160,46 @@ def test_a_summary_by_a_setting_holds_the_contenders_apart():
         ["b", 100, 28, "1-"],
     ]
     assert list(tables.wide(cells))[-2:] == ["(1) 1000", "(2) 100"]
+
+
+@pytest.mark.lowest
+@pytest.mark.parametrize(
+    ("name", "p"), [("wilcoxon_rounded_ties", 0.0547), ("wilcoxon_many_ties", 0.0574)]
+)
+def test_ties_leave_these_pairs_undecided(name, p):
+    [test] = stats.paired(pd.read_csv(FAULTS / f"{name}.csv")).itertuples()
+    assert (round(test.p, 4), test.verdict) == (p, "undecided")
+
+
+@pytest.mark.filterwarnings("ignore:.*too few")
+@given(st.lists(st.tuples(st.integers(0, 9999), st.integers(-4, 4)), min_size=1, max_size=11))
+def test_p_is_the_share_of_all_patterns_of_signs(hundredths):
+    b, differences = np.transpose(hundredths)
+    untied = differences[differences != 0]
+    ranks = rankdata(abs(untied))
+    sums = (2 * subsets(len(untied)) - 1) @ ranks
+    expected = (abs(sums) >= abs(np.sign(untied) @ ranks)).mean()
+    [test] = stats.paired(table(a=(b + differences) / 100, b=b / 100)).itertuples()
+    assert test.p == pytest.approx(expected) and test.wins == (differences < 0).sum()
+
+
+def test_p_for_many_runs():
+    rng = np.random.default_rng(0)
+    signs = rng.choice([-1.0, 1.0], 3000, p=[0.48, 0.52])
+    expected = binomtest(int((signs > 0).sum()), 3000).pvalue
+    assert stats.paired(table(a=signs, b=0 * signs)).p[0] == pytest.approx(expected)
+    for runs, method in [(200, "exact"), (20_000, "approx")]:
+        a = rng.normal(0.01, 1, runs)
+        expected = wilcoxon(a, method=method).pvalue
+        assert stats.paired(table(a=a, b=0 * a)).p[0] == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("error")
+def test_too_few_runs_for_any_verdict_are_said():
+    def verdicts(runs):
+        one = table(a=np.arange(runs), b=2 * np.arange(runs) + 1)
+        return set(stats.paired(pd.concat([one.assign(r=r) for r in range(40)])).verdict)
+
+    with pytest.warns(UserWarning, match="10 run.* too few .* 40 paired .* at least 11"):
+        assert verdicts(10) == {"undecided"}
+    assert verdicts(11) == {"a lower"}

@@ -1,5 +1,6 @@
 import codecs
 import csv
+import re
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -117,3 +118,15 @@ def test_a_tabular_leaves_a_missing_contender_blank(tmp_path):
     with pytest.raises(ValueError, match="stats.summary"):
         tables.write(runs, tmp_path / "t.tex", layout="tabular")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("measure", [{"value": "final_profit"}, {"best": "highest"}])
+def test_bold_agrees_with_the_marks_also_after_a_csv_file(measure, tmp_path):
+    runs = table(a=[1.0, 2, 3, 4, 5], b=[11.0, 12, 13, 14, 15])
+    cells = stats.summary(runs.assign(final_profit=runs.offline_error), **measure)
+    tables.write(cells, tmp_path / "cells.csv")
+    again = pd.read_csv(tmp_path / "cells.csv")
+    assert tables.tabular(again) == tables.tabular(cells)
+    for one in (again, again.drop(columns="stat"), again.drop(columns="best")):
+        assert re.findall(r"textbf{(.*?)}", tables.tabular(one)) == ["13.0"]
+    assert tables.tabular(again, best="lowest") == tables.tabular(stats.summary(runs))

@@ -129,12 +129,21 @@ def _head(names: pd.DataFrame, setting: list[str], fields: list[str]) -> Iterato
     yield _row(symbols + fields * len(names))
 
 
+def _marked_for(cells: pd.DataFrame, best: str | None) -> tuple[pd.DataFrame, str]:
+    """Which mean is best, and the summary with marks that agree."""
+    own = cells["best"].iloc[0] if "best" in cells else cells.attrs.get("best")
+    best = values.choice("best", best or own or "lowest", BEST)
+    if own not in (best, None) and "stat" in cells:
+        cells = cells.assign(stat=cells.stat.fillna("").str.translate(str.maketrans("+-", "-+")))
+    return cells, best
+
+
 def tabular(cells: pd.DataFrame, best: str | None = None) -> str:
     r"""A summary as a LaTeX `tabular` for a paper, which needs the package booktabs.
 
-    Headings are grouped by algorithm, digits line up, and the best mean of each row is bold. Four
-    contenders fit the width of a page (`table*`). For a narrower table, drop the summary's column
-    `stat` or `std`.
+    Headings are grouped by algorithm, digits line up, and the best mean of each row is bold, of
+    those that are not marked as worse than another. Four contenders fit the width of a page
+    (`table*`). For a narrower table, drop the summary's column `stat` or `std`.
 
     Parameters
     ----------
@@ -156,11 +165,15 @@ def tabular(cells: pd.DataFrame, best: str | None = None) -> str:
     2
     """
     setting, contender = parts_of(cells, "tabular")
-    best = values.choice("best", best or cells.attrs.get("best", "lowest"), BEST)
+    cells, best = _marked_for(cells, best)
     cells = plain_columns(cells)
     rows = cells.groupby(setting, sort=False, dropna=False).ngroup()
-    extreme = cells["mean"].groupby(rows).transform("min" if best == "lowest" else "max")
-    is_best = (cells["mean"] == extreme) & rows.duplicated(keep=False)  # none without a rival
+    is_beaten = (
+        cells.get("stat", pd.Series("", cells.index)).astype(str).str.contains("-", na=False)
+    )
+    means = cells["mean"].mask(is_beaten)
+    extreme = means.groupby(rows).transform("min" if best == "lowest" else "max")
+    is_best = (means == extreme) & rows.duplicated(keep=False)  # none without a rival
     if cells.assign(row=rows).duplicated(["row", "number"]).any():
         raise ValueError("two rows of the summary have one setting and number: keep its settings")
 
