@@ -131,8 +131,9 @@ def error_before_change(run: Run) -> float:
 
 
 def final_profit(run: Run) -> float:
-    """The profit of the best packing after the last iteration, be it feasible or not."""
-    return float(run.trace.log[-1].profit)
+    """The profit of the best packing after the last iteration; 0 if it is infeasible."""
+    last = state_at(run, np.array([run.schedule.end - 1]))
+    return float(last["profit"][0] * last["feasible"][0])
 
 
 # Each can be a column in the table of runs, and a field in the store.

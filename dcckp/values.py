@@ -9,13 +9,6 @@ from functools import partial
 import numpy as np
 
 
-class AmbiguousName(str):
-    """A default name that different things would share. Runs are never stored under one.
-
-    The doubt travels with the text, so it survives `dataclasses.replace` and pickling.
-    """
-
-
 def refuse(name: str, value: object, allowed: str) -> ValueError:
     """The error for a bad value: it gives the value and what is allowed."""
     shown = repr(value.item() if isinstance(value, np.generic) else value)

@@ -36,9 +36,9 @@ class BuiltIn(Generic[Options]):
         return getattr(self.options, "evaluations", 1)
 
     @property
-    def window_setting(self) -> str | None:
-        """The setting or option that is half the width of its window, if it has one."""
-        return getattr(self.options, "window_setting", None)
+    def reads_eta(self) -> bool:
+        """Whether it has POSDC's window."""
+        return getattr(self.options, "reads_eta", False)
 
     @property
     def stored_version(self) -> str:
@@ -106,7 +106,7 @@ def variant(name: str, label: str | None = None, **options: object) -> BuiltIn:
     **options
         All have `mutation`, the expected number of flips (from 0.001 to 30, and at most n), and
         `skip_zero`, which makes it flip at least one item. NSGA-II has `population`, from 3 to
-        5,000; `window`, half the width of its window in place of r; and the switch `favour_best`,
+        5,000; `window`, half the width of its window; and the switch `favour_best`,
         which gives its best packing an infinite crowding distance in tournaments. The tracker has
         the switches `keep_front`, `near_parent`, `balance` and `borrow`.
 

@@ -35,16 +35,12 @@ class Options(NamedTuple):
     population: int = 20
     skip_zero: bool = False  # mutation flips at least one item
     mutation: float = 1  # the expected number of flips
-    window: int | None = None  # half the width of its window, if that is not to be r
+    window: int | None = None  # half the width of its window, if that is not to be the usual one
     favour_best: bool = True  # the best packing, which always survives, also wins ties of rank
 
     @property
     def evaluations(self) -> int:
         return self.population
-
-    @property
-    def window_setting(self) -> str:
-        return "r" if self.window is None else "window"
 
 
 class Population(NamedTuple):
@@ -197,7 +193,7 @@ def random_population(rng: np.ndarray, task: Task, options: Options) -> Populati
         size=size,
         pool=pool,
         risk=task.risk.for_kernels(),
-        window=task.r if options.window is None else options.window,
+        window=task.window if options.window is None else options.window,
         favour_best=options.favour_best,
         penalty=float(task.knapsack.n * int(task.knapsack.profits.max())),
         byte_sums=new_byte_sums(pool),

@@ -45,8 +45,8 @@ class Options(NamedTuple):
     mutation: float = 1  # the expected number of flips
 
     @property
-    def window_setting(self) -> str:
-        return "eta"
+    def reads_eta(self) -> bool:
+        return True
 
 
 @helper

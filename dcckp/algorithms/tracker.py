@@ -52,8 +52,8 @@ class Options(NamedTuple):
     mutation: float = 1  # the expected number of flips
 
     @property
-    def window_setting(self) -> str | None:
-        return None if self.keep_front else "eta"
+    def reads_eta(self) -> bool:
+        return not self.keep_front
 
 
 class Move(NamedTuple):

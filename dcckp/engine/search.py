@@ -38,7 +38,7 @@ class Trace(NamedTuple):
     populations: dict[int, np.ndarray]  # the members' SUMS, after each iteration that was asked for
     # Of a user's algorithm in `history`: from which iteration on which packing was best, as bits.
     packings: Mapping[int, bytes] = {}
-    stopped_early: bool = False  # an optimiser that owns its loop returned before the run was over
+    stopped_early: bool = False  # a user's function returned before the run was over
 
 
 # These two serve plain Python only. In a kernel, `_driver` puts the methods' bodies in their place.

@@ -54,7 +54,8 @@ def for_shared_delta(knapsack: Knapsack, delta: object) -> Knapsack:
     return knapsack
 
 
-def _why_delta(reading: Reading | None) -> str:
+def why_delta(reading: Reading | None) -> str:
+    """What to say if items have no uncertainty of their own, and no δ is given."""
     if reading and reading.sigma_fault:
         return f"{reading.sigma_fault}. Mend that, or give delta to do without the column"
     message = (
@@ -95,7 +96,7 @@ def resolved(
 
     own = knapsack.own_uncertainty
     if own is None:
-        raise ValueError(_why_delta(knapsack.reading))
+        raise ValueError(why_delta(knapsack.reading))
     risk = Risk.own(tightest(own) if bound is None else as_bound(bound), alpha, knapsack)
     if knapsack.deltas is not None:
         _warn_of_overruled_sigmas(knapsack)

@@ -175,7 +175,7 @@ def population(history: History, iteration: int, front: np.ndarray, ax: Axes | N
         _, [[ax]] = subplots(1, 1, None, usual=plt.rcParams["figure.figsize"])
     members = history.populations[iteration]
     now = history.at(iteration).iloc[0]
-    _, half = history.setting.window or ("eta", history.setting.eta)
+    half = history.setting.half_width
     all_members = pd.concat(history.populations.values())  # so that snapshots share their axes
     low = max(0, all_members.c_star.min() - half / 2 - 100)
     high = all_members.c_star.max() + half / 2 + 100

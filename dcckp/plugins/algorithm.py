@@ -22,11 +22,11 @@ class Algorithm:
     function : callable
         ``function(problem, rng)`` makes one run; see `Problem` and `Random`.
     name : str, optional
-        By default the function's, with the arguments of a `functools.partial`. Where that would
-        not tell it from others (a lambda, a closure, an object, an array as an argument), its runs
-        are stored only if you give one.
+        Its label in tables. By default the function's, with the arguments of a `functools.partial`.
     version : str or int, optional
-        Runs are stored only if there is one. Change it whenever you change what the function does.
+        Runs are stored only if there is one. An edit to the function, or to the code and data that
+        it uses, makes new runs by itself. Change the version for anything else, such as a file
+        that it reads.
     evaluations : int
         How many it may make in each iteration.
 
@@ -48,12 +48,10 @@ class Algorithm:
         if not callable(self.function):
             allowed = "callable as f(problem, rng)"
             raise values.refuse("an algorithm's function", self.function, allowed)
-        name = self.name or default_name(self.function)
-        if not isinstance(name, str):
-            name = str(name)
+        name = str(self.name or default_name(self.function))
         if name in RESERVED:
             if self.name:
                 raise values.refuse("the name of your algorithm", name, "other than a built-in one")
-            name = type(name)(f"{name} (Python)")  # an ambiguous name stays so
+            name += " (Python)"
         evaluations = values.whole("evaluations", self.evaluations, 1, 10**6)
         vars(self).update(name=name, evaluations=evaluations)  # the way into a frozen dataclass

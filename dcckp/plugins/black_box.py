@@ -380,5 +380,4 @@ def run_function(
     owns_its_loop = problem._leader is not None
     if not (problem._has_reported or owns_its_loop):
         raise ValueError(NEVER_REPORTED)
-    stopped_early = owns_its_loop and referee.t < referee.schedule.end - 1
-    return referee.trace()._replace(stopped_early=stopped_early)
+    return referee.trace()

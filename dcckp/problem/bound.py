@@ -70,7 +70,7 @@ class Bound:
     name : str, optional
         Its label in tables.
     version : str or int, optional
-        Runs are stored only if there is a name and a version. Change it with the functions.
+        Runs are stored only if there is one, as for `Algorithm`.
     traits : Traits, optional
         For the built-in bounds.
 
@@ -90,7 +90,7 @@ class Bound:
 
     margin: Callable[..., ArrayLike]
     tail: Callable[..., ArrayLike]
-    name: str = values.AmbiguousName("own")
+    name: str = "own"
     version: str | int | None = None
     traits: Traits = field(default=Traits(), kw_only=True, repr=False)
 

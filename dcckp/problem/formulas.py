@@ -183,10 +183,6 @@ def _formula_for(own: str, bound: Bound) -> Bound | None:
     return bound if bound.traits.own_deltas else None
 
 
-def applies_to(own: str, bound: Bound) -> bool:
-    return _formula_for(own, bound) is not None
-
-
 def formula_for(own: str, bound: Bound) -> Bound:
     """The form of a bound for items with `own` deltas or sigmas. Refuses a bound that has none."""
     if formula := _formula_for(own, bound):
@@ -197,7 +193,7 @@ def formula_for(own: str, bound: Bound) -> Bound:
         reason = "it needs a hard limit on each weight, and a standard deviation is none"
     else:
         reason = "its formula needs all weights to vary by the same delta"
-    allowed = ", ".join(name for name, other in BOUNDS.items() if applies_to(own, other))
+    allowed = ", ".join(name for name, other in BOUNDS.items() if _formula_for(own, other))
     raise ValueError(
         f"bound {bound.name!r} does not apply to items with their own {own}, as {reason}: "
         f"leave bound out, or give one of {allowed}"

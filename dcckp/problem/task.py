@@ -15,8 +15,9 @@ class Task(NamedTuple):
     knapsack: Knapsack
     risk: Risk
     first_capacity: int
-    r: int  # the largest change of the capacity, and half the width of NSGA-II's window
+    r: int  # the largest change of the capacity
     eta: int  # half the width of POSDC's window
+    window: int  # and of NSGA-II's, unless its options have another
     seed: int
 
     def items(self) -> np.ndarray:

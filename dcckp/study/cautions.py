@@ -1,4 +1,4 @@
-"""Warnings about settings that are valid, but are ignored, unstored or cripple a contender."""
+"""Warnings about runs that are valid, but may not be what the user meant."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,53 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from .. import messages
-from ..algorithms.catalogue import BuiltIn
 from .contenders import stored_version
 from .setting import Setting
-
-
-def _narrow_window(setting: Setting, run: int) -> str | None:
-    """Why the window is too narrow to search in, if it is."""
-    if setting.window is None:
-        return None
-    name, half = setting.window
-    subject = f"{name}={half} can cripple {setting.algorithm.name} on {setting.instance}"
-    advice = "raise eta, which is r unless given" if name == "eta" else f"raise {name}"
-    weights = setting.knapsack.weights
-    is_papers = setting.motion.label == "walk"
-    if 2 * half < np.quantile(weights, 0.25):
-        if is_papers and name == "r":
-            advice += ", and give capacities= if the capacity is to move by less"
-        return (
-            f"{subject}: its window is narrower than most items (the median weight is "
-            f"{np.median(weights):,.0f}), so nearly every flip leaves it; {advice}"
-        )
-    if not is_papers and setting.dynamics.changes > 1:
-        change = np.median(np.abs(np.diff(setting.dynamics.schedule(run).capacities[1:])))
-        if 2 * half < change:
-            return (
-                f"{subject}: its window is left behind by most changes "
-                f"(the median is {change:,.0f}); {advice}"
-            )
-    return None
-
-
-def _may_read_eta(setting: Setting) -> bool:
-    algorithm = setting.algorithm
-    return not isinstance(algorithm, BuiltIn) or algorithm.window_setting == "eta"
-
-
-def about_windows(settings: Iterable[Setting], run: int, eta_given: bool) -> None:
-    """Warn of each window that is too narrow in this run, and of an `eta` that nothing reads."""
-    distinct = {
-        (one.instance, one.knapsack, one.algorithm.name, one.r, one.eta, one.motion): one
-        for one in settings
-    }
-    for reason in dict.fromkeys(_narrow_window(one, run) for one in distinct.values()):
-        if reason:
-            messages.warn(reason)
-    if eta_given and not any(map(_may_read_eta, distinct.values())):
-        messages.warn("eta is ignored: it sets POSDC's window alone (NSGA-II's is r)")
 
 
 def about_rounding(setting: Setting) -> None:
@@ -90,7 +45,7 @@ def about_warmup(late: Iterable[Setting], counted: Iterable[Setting]) -> None:
 
 
 def about_early_stops(stopped: Iterable[Setting]) -> None:
-    """Warn of the optimisers that ended by a rule of their own. There is a setting for each run."""
+    """Warn of the algorithms that ended by a rule of their own. There is a setting for each run."""
     for name, count in Counter(setting.algorithm.name for setting in stopped).items():
         messages.warn(
             f"{name} returned before the run was over in {count:,} run(s), so its last best "
@@ -99,13 +54,11 @@ def about_early_stops(stopped: Iterable[Setting]) -> None:
 
 
 def about_unstored(settings: list[Setting]) -> None:
-    """Warn of the algorithms and bounds that a store could mistake for others."""
+    """Warn of the algorithms and bounds that have not asked to be stored."""
     parts = [part for setting in settings for part in (setting.algorithm, setting.bound)]
     names = sorted({part.name for part in parts if stored_version(part) is None})
     if names:
         messages.warn(
-            f"runs of {', '.join(names)} are neither stored nor reused, as an edit, or another "
-            "function of that name, would go unnoticed. To store them give a name and a version: "
-            'dcckp.Algorithm(function, name="mine", version=1), '
-            'dcckp.Bound(margin, tail, name="mine", version=1)'
+            f"runs of {', '.join(names)} are neither stored nor reused. To store them give a "
+            "version: dcckp.Algorithm(function, version=1), dcckp.Bound(margin, tail, version=1)"
         )

@@ -5,11 +5,12 @@ import pandas as pd
 
 from .. import values
 from .parameters import SETTINGS
-from .store import KEY, SERIES
+from .store import IF_ABSENT, KEY, SERIES
 
 CONTENDER = ["algorithm", "bound"]
 BEST = ("lowest", "highest")  # of a measure
 SETTING = [name for name in SETTINGS if name not in CONTENDER]
+_FOLLOWING = ("eta", "warmup")  # whose defaults depend on the other settings
 # Runs that differ in one of these are of different things, though they may have the same label.
 _HIDDEN_DIFFERENCES = [name for name in KEY if name not in SETTINGS]
 
@@ -29,15 +30,23 @@ def contender_labels(table: pd.DataFrame) -> pd.Series:
     return table.algorithm.astype(str) + " " + table.bound.astype(str)
 
 
-def _varies(runs: pd.DataFrame, name: str) -> bool:
-    """Whether a column tells settings apart. It does not apply to a contender that never has it."""
-    column = runs[name]
-    applies = column.notna().groupby(contender_labels(runs)).transform("any")
-    if name == "eta" and "r" in runs:
-        follows_r = (column == runs.r) | (column.isna() & runs.r.isna())
-        if follows_r[applies].all():
-            return False
-    return column[applies].nunique(dropna=False) > 1
+def _varies(runs: pd.DataFrame, name: str, within: list[str]) -> bool:
+    """Whether a column has several values among runs that agree in some others.
+
+    It does not apply to a contender that never has it.
+    """
+    applying = runs[runs[name].notna().groupby(contender_labels(runs)).transform("any")]
+    if not within:
+        return applying[name].nunique(dropna=False) > 1
+    return bool((applying.groupby(within, dropna=False)[name].nunique(dropna=False) > 1).any())
+
+
+def _telling(runs: pd.DataFrame) -> list[str]:
+    """The instance, and the settings that vary. Those that only follow from others do not count."""
+    present = [name for name in SETTING if name in runs]
+    varying = [name for name in present if name == "instance" or _varies(runs, name, within=[])]
+    leading = [name for name in varying if name not in _FOLLOWING]
+    return [name for name in varying if name in leading or _varies(runs, name, within=leading)]
 
 
 def _check_complete(runs: pd.DataFrame, value: str) -> None:
@@ -63,12 +72,16 @@ def setting_columns(
     """
     _check_complete(runs, value)
     runs = plain_columns(runs)
-    present = [name for name in SETTING if name in runs]
-    columns = [name for name in present if name == "instance" or _varies(runs, name)]
+    columns = _telling(runs)
     compared = values.choice("by", by or "algorithm", list(runs))
     cell = list({*columns, *CONTENDER, compared})
     for name in _HIDDEN_DIFFERENCES:
-        if name in runs and (runs.groupby(cell, dropna=False)[name].nunique() > 1).any():
+        if (
+            name in runs
+            and (
+                runs.groupby(cell, dropna=False)[name].nunique(dropna=name not in IF_ABSENT) > 1
+            ).any()
+        ):
             raise ValueError(
                 f"runs under one name differ in {name!r}: select one value of it, or rename them"
             )

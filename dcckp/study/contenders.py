@@ -7,6 +7,7 @@ from typing import TypeAlias, TypeVar
 from .. import values
 from ..algorithms.catalogue import ALGORITHMS, BuiltIn, variant
 from ..plugins.algorithm import Algorithm
+from ..plugins.users_code import Survey
 from ..problem import formulas
 from ..problem.bound import Bound
 from .loading import imported
@@ -70,12 +71,23 @@ def bounds(given: Iterable[object]) -> list[Bound | None]:
 
 
 def stored_version(part: AnyAlgorithm | Bound) -> str | None:
-    """With the name, this tells a store what ran. None if the two would not be enough."""
+    """The version as a store has it. None if the user has not asked for storing."""
     if isinstance(part, BuiltIn):
         return part.stored_version
-    if part.version is None or isinstance(part.name, values.AmbiguousName):
+    if part.version is None:
         return None
     is_ours = isinstance(part, Bound) and formulas.is_built_in(part)
     if is_ours and part.name not in formulas.RESERVED:  # a user's may have this name too
         return f"built-in {part.version}"
     return str(part.version)
+
+
+def stored_code(part: AnyAlgorithm | Bound) -> str | None:
+    """A digest of the code, if it is the user's and is to be stored."""
+    if isinstance(part, BuiltIn) or part.version is None:
+        return None
+    if isinstance(part, Algorithm):
+        return Survey(part.function).digest
+    return (
+        None if formulas.is_built_in(part) else Survey((part.margin, part.tail, part.traits)).digest
+    )

@@ -5,6 +5,7 @@
 
 OPT is the best profit that is safe under a bound, from its front. The first two parts depend on the
 capacities alone, so they need no run. Where there is no exact bound, the next tightest stands in.
+A user's bound is about weights that we do not know, so it is its own reference.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from ..exact.whole_front import front_of
 from ..problem.bound import Bound
 from ..problem.capacities import Schedule
 from ..problem.dynamics import Dynamics
-from ..problem.formulas import BOUNDS, tightest
+from ..problem.formulas import BOUNDS, is_built_in, tightest
 from ..problem.risk import Risk
 from .setting import Setting
 
@@ -73,7 +74,9 @@ def _costs(settings: list[Setting], runs: int) -> pd.DataFrame:
     parts = []
     for setting in settings:
         knapsack = setting.knapsack
-        reference = tightest(knapsack.own_uncertainty, knapsack.n if setting.delta else 0)
+        reference = setting.bound
+        if is_built_in(reference):
+            reference = tightest(knapsack.own_uncertainty, knapsack.n if setting.delta else 0)
         certain = mean_optima(setting, BOUNDS["exact"], delta=0)
         exact = mean_optima(setting, reference, setting.delta)
         bounded = mean_optima(setting, setting.bound, setting.delta)
@@ -91,7 +94,7 @@ def _costs(settings: list[Setting], runs: int) -> pd.DataFrame:
 
 def _say_what_they_rest_on(setting: Setting, costs: pd.DataFrame) -> None:
     subject = f"the parts of the error on {setting.instance} (n = {setting.knapsack.n:,})"
-    for reference in set(costs.reference) - {"exact"}:
+    for reference in set(costs.reference) & BOUNDS.keys() - {"exact"}:
         reason = "own deltas" if setting.knapsack.own_uncertainty else "so many items"
         messages.warn(
             f"{subject} are measured against the bound {reference}, as {reason} have no exact "

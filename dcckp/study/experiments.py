@@ -19,7 +19,7 @@ from .grid import grid
 from .one_run import LATE_START, STOPPED_EARLY, Measures, prepare
 from .parameters import PARAMETERS, SETTINGS, coerce
 from .setting import Setting
-from .store import SERIES, Store, Writer, key
+from .store import SERIES, Record, Store, Writer, key
 from .workers import Job, connected, locally, on_dask
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ AlgorithmLike: TypeAlias = str | AnyAlgorithm | Mapping[str, object] | Callable[
 MotionLike: TypeAlias = PathLike | Callable[..., ArrayLike]
 MeasureLike: TypeAlias = str | Callable[[pd.DataFrame], float]
 Results: TypeAlias = dict[Job, Measures]
+_MAY_DIFFER = ("algorithm", "eta")  # between a setting and a stored run of it
 
 
 def experiment(
@@ -44,7 +45,7 @@ def experiment(
     alpha: float | Iterable[float] = 0.01,
     runs: int = 30,
     iterations: int = 10**6,
-    warmup: int = 10**4,
+    warmup: int | None = None,
     seed: int = 0,
     eta: int | Iterable[int | None] | None = None,
     capacities: MotionLike | Iterable[MotionLike] | ArrayLike | None = None,
@@ -72,30 +73,33 @@ def experiment(
         "chebyshev", "chernoff", "hoeffding", "subgaussian", "exact", or your own. By default
         "chernoff"; but "exact" for items with own sigmas, and "subgaussian" for own deltas.
     r : int or list
-        The largest change of the capacity, and half the width of NSGA-II's window.
+        The largest change of the capacity.
     tau : int or list
         The iterations between two changes.
     delta : float or list, optional
-        Each weight is uniform within this distance of its mean; by default 25. Leave it out for
-        items with their own deltas or sigmas, for which the table has "own".
+        Each weight is uniform within this distance of its mean; for a named benchmark by default
+        25. Leave it out for items with their own deltas or sigmas, for which the table has "own".
     alpha : float or list
         The accepted probability of overflow.
     runs : int
         For each combination.
-    iterations, warmup : int
-        How many iterations are scored, and how many come before those.
+    iterations : int
+        How many are scored.
+    warmup : int, optional
+        How many come before those. By default 100 for each item, and at least 10,000.
     seed : int
         Of the capacities and the algorithms.
     eta : int or list, optional
-        Half the width of POSDC's window. By default it is `r`.
+        Half the width of POSDC's window. By default it is `r`, like NSGA-II's; but both widen
+        where most flips or most changes would leave them.
     capacities : str or function; or a list. Or numbers, optional
         How the capacity moves: "walk" (the default), "normal-walk", "cycle", "jumps", "fixed", or
         your ``f(rng, changes, first, ceiling)``. Numbers, or a file of them, are one series for all
         runs. A 2-D array or a DataFrame has a column for each run.
     decompose : bool
         Add `uncertainty_cost`, `bound_cost` and `tracking_error`, which sum to the error. Where
-        they rest on a `front` with a gap, or on another bound than "exact", you get a warning and
-        the columns `optimum_gap` and `reference`.
+        they rest on a `front` with a gap, or on another bound than "exact", you get the columns
+        `optimum_gap` and `reference`.
     workers : int, optional
         How many cores to use. By default all.
     store : path, optional
@@ -166,6 +170,7 @@ def table_of(settings: list[Setting], runs: int, results: Results) -> pd.DataFra
     )
     cautions.about_early_stops(job.setting for job in results if STOPPED_EARLY in results[job])
     table = pd.DataFrame([setting.columns for setting in settings])
+    table["evaluations"] = table.pop("evaluations")  # after `window`, which only some have
     table = table.merge(pd.DataFrame({"run": range(runs)}), how="cross")
     in_order = [results[Job(setting, run)] for setting in settings for run in range(runs)]
     for name in settings[0].measures:
@@ -178,18 +183,27 @@ def _storable(found: Measures) -> Measures:
     return {name: found[name] for name in (*MEASURES, LATE_START, STOPPED_EARLY) if name in found}
 
 
+def _is_run_of(setting: Setting, record: Record) -> bool:
+    """For a record with the setting's key, but for `_MAY_DIFFER`. A user's name is only a label."""
+    return (
+        ("algorithm_code" in record or record["algorithm"] == setting.algorithm.name)
+        and (not setting.reads_eta or record["eta"] == setting.eta)
+        and record.get(SERIES) == setting.series(record["run"])
+    )
+
+
 def _stored_results(store: Store, settings: list[Setting], runs: int) -> Results:
     """All that the store holds of the wanted runs, which may lack a measure."""
     cautions.about_unstored(settings)
     wanted: dict[tuple[object, ...], list[Setting]] = {}
     for setting in settings:
         if setting.record is not None:
-            wanted.setdefault(key(setting.record), []).append(setting)
+            wanted.setdefault(key(setting.record, _MAY_DIFFER), []).append(setting)
     results: Results = {}
     for record in store.records():
         run = record["run"]
-        for setting in wanted.get(key(record), ()) if run < runs else ():
-            if record.get(SERIES) == setting.series(run):
+        for setting in wanted.get(key(record, _MAY_DIFFER), ()) if run < runs else ():
+            if _is_run_of(setting, record):
                 results.setdefault(Job(setting, run), {}).update(_storable(record))
     return results
 
@@ -217,8 +231,10 @@ def compute(
     total = len(results) + len(jobs)
     writer = None
     try:
-        for job in {job.setting.algorithm.name: job for job in reversed(jobs)}.values():
-            prepare(job.setting, job.run)  # the first of each algorithm
+        for algorithm in {
+            job.setting.algorithm.name: job.setting.algorithm for job in jobs
+        }.values():
+            prepare(algorithm)
         with contextlib.ExitStack() as stack:
             if store is not None and any(job.setting.record for job in jobs):
                 writer = stack.enter_context(store.writer())

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,10 +16,10 @@ from ..exact import optimum, question
 from ..problem.bound import Bound
 from ..problem.capacities import count_periods
 from ..problem.dynamics import Motion
-from ..problem.formulas import BOUNDS, applies_to, tightest
+from ..problem.formulas import BOUNDS, tightest
 from ..problem.knapsack import Knapsack
 from ..problem.risk import Risk
-from . import cautions, contenders, measures, motions
+from . import cautions, contenders, defaults, measures, motions
 from .contenders import AnyAlgorithm
 from .instances import Instance, instances
 from .parameters import (
@@ -32,7 +33,7 @@ from .parameters import (
     USUAL_N,
     coerce,
 )
-from .setting import Setting
+from .setting import Setting, dynamics_of
 
 MAX_CHANGES = 10**7
 Axes: TypeAlias = dict[str, list[Any]]  # the values of each setting, of the type its check gives
@@ -48,16 +49,23 @@ def _axes(given: Mapping[str, object]) -> Axes:
     return axes
 
 
-def _combinations(axes: Axes) -> list[dict[str, Any]]:
-    """Every distinct combination of the numbers. η follows r unless given, so those two lead."""
-    names = list(dict.fromkeys(["r", "eta", *NUMBERS]))
-    distinct = {}
+def _combinations(
+    knapsack: Knapsack, axes: Axes, by_tau: dict[int, list[Motion]]
+) -> Iterator[tuple[dict[str, Any], Motion, int]]:
+    """Every distinct combination of the numbers with a motion, and its usual window."""
+    names = list(dict.fromkeys(["r", "eta", *NUMBERS]))  # η mostly follows r, so those two lead
+    usual_window = cache(partial(defaults.window, knapsack.weights))
+    seen = set()
     for combination in itertools.product(*(axes[name] for name in names)):
-        numbers = dict(zip(names, combination))
-        if numbers["eta"] is None:
-            numbers["eta"] = numbers["r"]
-        distinct[tuple(numbers.values())] = numbers
-    return list(distinct.values())
+        given = dict(zip(names, combination))
+        if given["warmup"] is None:
+            given["warmup"] = defaults.warmup(knapsack.n)
+        for motion in by_tau[given["tau"]]:
+            window = usual_window(dynamics_of(knapsack, motion, given))
+            numbers = given | {"eta": window if given["eta"] is None else given["eta"]}
+            if (*numbers.values(), motion) not in seen:
+                seen.add((*numbers.values(), motion))
+                yield numbers, motion, window
 
 
 def _sources(axes: Axes, runs: range) -> list[motions.Source]:
@@ -84,7 +92,7 @@ def _motions(sources: list[motions.Source], axes: Axes) -> dict[int, list[Motion
 
 def _check_deltas(instance: Instance, delta: float | None) -> None:
     """No uniform weight may reach below 0."""
-    label, knapsack = instance
+    label, knapsack, _ = instance
     lightest = knapsack.weights.min()
     if delta is not None and delta > lightest:
         raise values.refuse("delta", delta, f"from 0 to {lightest}, the lightest weight in {label}")
@@ -94,34 +102,26 @@ def _check_deltas(instance: Instance, delta: float | None) -> None:
         raise values.refuse(f"the delta of item {item} in {label}", knapsack.deltas[item], allowed)
 
 
-def _default_delta(instance: Instance, bounds: list[Bound | None]) -> float | str:
-    """The items' own uncertainty, if they have one.
-
-    A file's column of sigmas is only an offer, so a study that names another bound still runs.
-    """
-    label, knapsack = instance
+def _default_delta(instance: Instance) -> float | str:
+    """The items' own uncertainty, or the paper's δ for its benchmarks. We make none up."""
+    label, knapsack, is_named = instance
     if knapsack.reading and knapsack.reading.given_delta:
         column = knapsack.reading.sigma_column
-        for bound in filter(None, bounds):
-            if not applies_to("sigmas", bound):
-                messages.warn(
-                    f"bound {bound.name!r} does not apply to the sigmas in {label}, so delta is "
-                    f"{USUAL_DELTA:g}: leave bound out to use them"
-                )
-                return USUAL_DELTA
         messages.say(f"{label}: each item has its own sigma, from {column!r}, as no delta is given")
-    return OWN if knapsack.own_uncertainty else USUAL_DELTA
+    if knapsack.own_uncertainty:
+        return OWN
+    if not is_named:
+        raise ValueError(f"{label}: {question.why_delta(knapsack.reading)}")
+    return USUAL_DELTA
 
 
-def _with_deltas(
-    instance: Instance, bounds: list[Bound | None], axes: Axes
-) -> list[tuple[Instance, Axes]]:
+def _with_deltas(instance: Instance, axes: Axes) -> list[tuple[Instance, Axes]]:
     """An instance with the deltas that apply to it.
 
     A δ overrules a file's sigmas, which makes another knapsack: so there may be two.
     """
-    label, knapsack = instance
-    default = _default_delta(instance, bounds) if None in axes["delta"] else USUAL_DELTA
+    label, knapsack, _ = instance
+    default = _default_delta(instance) if None in axes["delta"] else USUAL_DELTA
     deltas = list(dict.fromkeys(default if delta is None else delta for delta in axes["delta"]))
     shared = [float(delta) for delta in deltas if delta != OWN]
     found = []
@@ -151,7 +151,7 @@ def _settings(
     by_tau: dict[int, list[Motion]],
 ) -> list[Setting]:
     """The cells of one knapsack."""
-    label, knapsack = instance
+    label, knapsack, _ = instance
     own = knapsack.own_uncertainty
     default = tightest(own) if own else BOUNDS[USUAL_BOUND]
     bounds = {bound.name: bound for bound in (given or default for given in given_bounds)}
@@ -159,11 +159,14 @@ def _settings(
         (name, delta, alpha): _risk(knapsack, bounds[name], delta, alpha)
         for name, delta, alpha in itertools.product(bounds, axes["delta"], axes["alpha"])
     }
+    digests = {
+        **{("algorithm_code", one.name): contenders.stored_code(one) for one in algorithms},
+        **{("bound_code", name): contenders.stored_code(one) for name, one in bounds.items()},
+    }
     settings = []
-    for numbers in _combinations(axes):
-        for motion, algorithm, bound in itertools.product(
-            by_tau[numbers["tau"]], algorithms, bounds
-        ):
+    for numbers, motion, window in _combinations(knapsack, axes, by_tau):
+        for algorithm, bound in itertools.product(algorithms, bounds):
+            parts = ("algorithm_code", algorithm.name), ("bound_code", bound)
             setting = Setting(
                 instance=label,
                 knapsack=knapsack,
@@ -171,7 +174,9 @@ def _settings(
                 risk=risks[bound, numbers["delta"], numbers["alpha"]],
                 numbers=numbers,
                 motion=motion,
+                usual_window=window,
                 measures=measures.USUAL,
+                code={part[0]: digest for part in parts if (digest := digests[part])},
             )
             settings.append(setting)
     for algorithm in algorithms:
@@ -214,7 +219,7 @@ def grid(given: Mapping[str, object], runs: range) -> list[list[Setting]]:
 
     groups = []
     for named in instances(axes["instance"], sizes, first_capacity):
-        for instance, its_axes in _with_deltas(named, bounds, axes):
+        for instance, its_axes in _with_deltas(named, axes):
             settings = _settings(instance, algorithms, bounds, its_axes, by_tau)
             for dynamics in dict.fromkeys(one.dynamics for one in settings if one.motion.is_users):
                 motions.check_function(dynamics, runs)
@@ -222,5 +227,8 @@ def grid(given: Mapping[str, object], runs: range) -> list[list[Setting]]:
             groups.append(
                 [replace(one, highest_capacity=highest, measures=taken) for one in settings]
             )
-    cautions.about_windows(itertools.chain(*groups), runs[0], eta_given=axes["eta"] != [None])
+    if axes["eta"] != [None] and not any(setting.reads_eta for setting in groups[0]):
+        messages.warn(
+            "eta is ignored: it sets POSDC's window alone (NSGA-II has the option window)"
+        )
     return groups

@@ -1,7 +1,9 @@
 """One run in full, to plot or inspect."""
 
 import bisect
+import dataclasses
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 from .. import messages, scoring, values
 from ..algorithms.catalogue import BuiltIn
 from ..engine.search import Search
+from ..problem.knapsack import MAX_VALUE
 from . import cautions
 from .grid import grid
 from .measures import stretch_table
@@ -143,10 +146,17 @@ def _settings_in(row: object) -> dict[str, object]:
         row = row._asdict()
     if not (isinstance(row, Mapping) and "run" in row):
         raise values.refuse("row", row, "one row of a table of runs, such as runs.iloc[0]")
-    found = {name: row[name] for name in [*SETTINGS, "run", "offline_error"] if name in row}
-    if found.get("eta") == found.get("r"):
-        found.pop("eta", None)  # it follows r, and may not have been given
-    return found
+    names = [*SETTINGS, "window", "run", "offline_error"]
+    return {name: row[name] for name in names if name in row}
+
+
+def _with_widths_of(row: Mapping[str, Any], setting: Setting) -> Setting:
+    """The windows as the row had them, be they the defaults or not."""
+    eta = values.whole("eta", row["eta"], 0, MAX_VALUE)
+    window = setting.r if pd.isna(row.get("window")) else int(row["window"])
+    return dataclasses.replace(
+        setting, numbers={**setting.numbers, "eta": eta}, usual_window=window
+    )
 
 
 def history(
@@ -188,7 +198,7 @@ def history(
     in_row = {} if row is None else _settings_in(row)
     number = values.whole("run", in_row.get("run", 0) if run is None else run, 0, MAX_RUNS)
     try:
-        groups = grid(SETTINGS | in_row | settings, runs=range(number, number + 1))
+        groups = grid(SETTINGS | in_row | {"eta": None} | settings, runs=range(number, number + 1))
     except ValueError as error:
         if in_row:
             error.add_note(
@@ -200,13 +210,15 @@ def history(
     if len(cells) > 1:
         raise ValueError("history follows one run: give one value for each setting, not a list")
     setting = cells[0]
+    if in_row.get("eta") is not None and not settings.keys() & {"r", "eta"}:
+        setting = _with_widths_of(in_row, setting)
     last = setting.iterations - 1
     snapshots = [values.whole("a snapshot", t, -setting.warmup, last) for t in snapshots]
     if snapshots and not isinstance(setting.algorithm, BuiltIn):
         raise ValueError(
             "snapshots are for built-in algorithms: your own function can keep its own"
         )
-    prepare(setting, number)
+    prepare(setting.algorithm)
     made = History(setting, number, make_run(setting, number, snapshots, keeps_items=True))
     expected = in_row.get("offline_error", made.offline_error)
     if not np.isclose(made.offline_error, expected, rtol=1e-9):  # type: ignore[call-overload]

@@ -21,6 +21,7 @@ _BENCHMARK_OPTIONS = {"kind", "n", "cv"}
 class Instance(NamedTuple):
     label: str
     knapsack: Knapsack
+    is_named: bool = False  # a benchmark that was asked for by its name
 
 
 def _as_file(given: object) -> Mapping[str, Any] | None:
@@ -53,7 +54,7 @@ def _benchmarks(given: Mapping[str, Any], sizes: list[int]) -> list[Instance]:
     if cv is not None:
         label = f"{label} cv={values.amount('cv', cv):.15g}"
     return [
-        Instance(label, benchmark(given["kind"], n, shift=PAPERS_SHIFT, cv=cv))
+        Instance(label, benchmark(given["kind"], n, shift=PAPERS_SHIFT, cv=cv), is_named=True)
         for n in ([given["n"]] if "n" in given else sizes)
     ]
 
@@ -72,7 +73,7 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
         elif isinstance(given, Mapping) and "kind" in given:
             new = _benchmarks(given, sizes)
         elif file := _as_file(given):
-            new = [_read(file, capacity, taken=dict(found.values()))]
+            new = [_read(file, capacity, taken={one.label: one.knapsack for one in found.values()})]
         elif isinstance(given, str) and given.partition(" cv=")[0] in KINDS:  # as it is labelled
             kind, _, cv = given.partition(" cv=")
             new = _benchmarks({"kind": kind, "cv": cv}, sizes)
@@ -81,10 +82,11 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
         else:
             allowed = f"one of {', '.join(KINDS)}, {{kind, n, cv}}, a Knapsack or an existing file"
             raise values.refuse("instance", given, allowed)
-        for label, knapsack in new:
+        for instance in new:
+            label, knapsack, _ = instance
             optimum.check_whole(knapsack)
             values.whole(f"the number of items in {label}", knapsack.n, 1, MAX_N)
-            found[label, knapsack.n] = Instance(label, knapsack)
+            found[label, knapsack.n] = instance
 
     unused_sizes = set(sizes) - {n for _, n in found}
     if unused_sizes and sizes != [USUAL_N]:

@@ -23,7 +23,7 @@ _TAKEN = {
     *PARAMETERS,
     *USUAL,
     *("evaluations", "run", "number", "late_start", "stopped_early", "series", "crc"),
-    *("knapsack", "algorithm_version", "bound_version"),
+    *("knapsack", "algorithm_version", "bound_version", "algorithm_code", "bound_code", "window"),
     *("uncertainty_cost", "bound_cost", "tracking_error", "optimum_gap", "reference"),
     *("at", "items", "log", "populations", "setting", "stretches"),
 }
@@ -50,7 +50,7 @@ def _named(given: object) -> tuple[str, Measure]:
         otherwise = 'a function of the stretches (in a study file, "file.py:name")'
         name = values.choice("each of measures", given, scoring.MEASURES, otherwise)
         return name, scoring.MEASURES[name]
-    name = str(default_name(given))
+    name = default_name(given)
     if name in _TAKEN:
         raise ValueError(f"your measure cannot be called {name}, as that name is taken: rename it")
     if name in scoring.MEASURES:  # a store keeps ours under this name

@@ -115,7 +115,7 @@ def _source(given: object) -> Source:
         return NAMED[given]
     given = imported("capacities", given)
     if callable(given):
-        label = str(default_name(given))
+        label = default_name(given)
         if label in NAMED:
             label += " (Python)"
         return Motion(label, partial(_from_function, given, label), is_users=True)

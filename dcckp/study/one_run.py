@@ -16,12 +16,13 @@ from ..plugins.decorator import is_compiled
 from ..plugins.referee import Referee
 from ..problem.capacities import Schedule
 from ..problem.task import Task
+from .contenders import AnyAlgorithm
 from .setting import Setting
 
 CHUNK = 2**18  # evaluations in one call of a kernel: Python sees Ctrl-C only between calls
 # Beside its measures a run has these marks, if they apply.
 LATE_START = "late_start"  # its warm-up was too short
-STOPPED_EARLY = "stopped_early"  # its optimiser returned before it was over
+STOPPED_EARLY = "stopped_early"  # its function returned before it was over
 Measures: TypeAlias = dict[str, Any]  # numbers, but for `curves`
 
 
@@ -66,14 +67,12 @@ def paused_after(setting: Setting, run: int, t: int, search: Search | None) -> S
     return search
 
 
-def prepare(setting: Setting, run: int) -> None:
+def prepare(algorithm: AnyAlgorithm) -> None:
     """Compile a user's function if it asks for that, so that it is refused before any run."""
-    algorithm = setting.algorithm
     if isinstance(algorithm, Algorithm) and is_compiled(algorithm.function):
-        from ..plugins.native import rehearsal  # it teaches numba much, which takes time
+        from ..plugins.native import host  # it teaches numba much, which takes time
 
-        schedule = setting.dynamics.schedule(run)
-        rehearsal.prepare(algorithm, setting.task(run, int(schedule.capacities[0])), schedule)
+        host.prepare(algorithm.function)
 
 
 def _run_users(
@@ -115,7 +114,7 @@ def make_run(
 
 def measure(setting: Setting, finished: scoring.Run) -> Measures:
     measures = {name: function(finished) for name, function in setting.measures.items()}
-    if scoring.started_late(finished, reach=max(setting.r, setting.eta)):
+    if scoring.started_late(finished, reach=max(setting.usual_window, setting.eta)):
         measures[LATE_START] = True
     if finished.trace.stopped_early:
         measures[STOPPED_EARLY] = True

@@ -21,7 +21,7 @@ from ..values import whole_between
 MAX_RUNS = 10**7
 MAX_LIST = 99_999
 OWN = "own"  # the `delta` of items that each have their own uncertainty
-# What these mean if they are left out, unless an instance has its own items or uncertainty.
+# What these mean if they are left out, for a named benchmark. `defaults.py` has those that vary.
 USUAL_N = 100
 USUAL_DELTA = 25.0
 USUAL_BOUND = "chernoff"
@@ -50,7 +50,7 @@ PARAMETERS = {
     "eta": Parameter(None, whole_between(0, MAX_VALUE), grid=True),
     "runs": Parameter(30, whole_between(1, MAX_RUNS), key=False),
     "iterations": Parameter(10**6, whole_between(1, 10**8)),
-    "warmup": Parameter(10**4, whole_between(0, 10**8)),
+    "warmup": Parameter(None, whole_between(0, 10**8)),
     "seed": Parameter(0, whole_between(0, 2**63 - 1)),
     "capacities": Parameter(None),  # `motions.py` tells a grid from a series
     "decompose": Parameter(False, values.flag, key=False),

@@ -19,6 +19,11 @@ from .parameters import SETTINGS
 Fields: TypeAlias = dict[str, str | float]
 
 
+def dynamics_of(knapsack: Knapsack, motion: Motion, numbers: Mapping[str, Any]) -> Dynamics:
+    shaping = {name: numbers[name] for name in ("r", "tau", "warmup", "iterations", "seed")}
+    return Dynamics(motion, int(knapsack.capacity), int(knapsack.weights.sum()), **shaping)
+
+
 @dataclass(frozen=True, eq=False)
 class Setting:
     """Plain data. Each of its numbers is an attribute too, as in `setting.tau`."""
@@ -29,7 +34,9 @@ class Setting:
     risk: Risk
     numbers: Mapping[str, float]  # by the names in `parameters.NUMBERS`
     motion: Motion
+    usual_window: int  # half the width of a window that was not given: r, or more
     measures: Mapping[str, Measure]  # what to take of a run, by name
+    code: Mapping[str, str]  # "algorithm_code" and "bound_code", where they are the user's
     highest_capacity: int = 0  # whose optimum a run can need
 
     def __getattr__(self, name: str) -> Any:
@@ -43,25 +50,26 @@ class Setting:
         return self.risk.bound
 
     @property
-    def window(self) -> tuple[str, int] | None:
-        """The setting or option that is half the width of the algorithm's window, and its value."""
-        if not isinstance(self.algorithm, BuiltIn) or not self.algorithm.window_setting:
-            return None
-        name = self.algorithm.window_setting
-        return name, getattr(self if name in self.numbers else self.algorithm.options, name)
+    def reads_eta(self) -> bool:
+        """Whether the algorithm does, or may."""
+        return not isinstance(self.algorithm, BuiltIn) or self.algorithm.reads_eta
+
+    @property
+    def half_width(self) -> int:
+        """That of the algorithm's window. If it has none, that of POSDC's."""
+        options = getattr(self.algorithm, "options", None)
+        width = getattr(options, "window", self.eta)
+        return self.usual_window if width is None else width
+
+    @property
+    def _is_widened(self) -> bool:
+        """Whether the algorithm has the option `window`, and by default gets more than r."""
+        options = getattr(self.algorithm, "options", None)
+        return getattr(options, "window", self.r) is None and self.usual_window != self.r
 
     @cached_property
     def dynamics(self) -> Dynamics:
-        return Dynamics(
-            motion=self.motion,
-            first=int(self.knapsack.capacity),
-            ceiling=int(self.knapsack.weights.sum()),
-            r=self.r,
-            tau=self.tau,
-            warmup=self.warmup,
-            iterations=self.iterations,
-            seed=self.seed,
-        )
+        return dynamics_of(self.knapsack, self.motion, self.numbers)
 
     @cached_property
     def columns(self) -> Fields:
@@ -75,11 +83,13 @@ class Setting:
             **self.numbers,
         }
         in_order = {name: shown[name] for name in SETTINGS}
+        if self._is_widened:
+            in_order["window"] = self.usual_window
         return in_order | {"evaluations": self.algorithm.evaluations}
 
     @cached_property
     def record(self) -> Fields | None:
-        """The setting as a store knows it; None if a user's function lacks a name or a version."""
+        """The setting as a store knows it; None if a user's function lacks a version."""
         algorithm_version = stored_version(self.algorithm)
         bound_version = stored_version(self.bound)
         if algorithm_version is None or bound_version is None:
@@ -90,6 +100,7 @@ class Setting:
             "algorithm_version": algorithm_version,
             "bound_version": bound_version,
             "knapsack": self.knapsack.fingerprint,
+            **self.code,
         }
 
     def series(self, run: int) -> str | None:
@@ -102,4 +113,5 @@ class Setting:
         # random numbers as the kernel that it restates.
         text = repr((self.seed, run, self.r, self.tau, self.delta, self.alpha))
         seed = int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
-        return Task(self.knapsack, self.risk, first_capacity, r=self.r, eta=self.eta, seed=seed)
+        widths = {"r": self.r, "eta": self.eta, "window": self.usual_window}
+        return Task(self.knapsack, self.risk, first_capacity, **widths, seed=seed)

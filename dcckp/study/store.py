@@ -6,13 +6,12 @@ No file is shared between writers, so there is nothing to lock. docs/studies.md 
 import codecs
 import contextlib
 import json
-import operator
 import os
 import re
 import time
 import uuid
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -30,14 +29,17 @@ Record: TypeAlias = dict[str, Any]  # one run, as JSON holds it
 _KNOWN_BY = {
     "instance": ["knapsack"],
     "n": [],
-    "algorithm": ["algorithm", "algorithm_version", "evaluations"],
-    "bound": ["bound", "bound_version"],
+    "algorithm": ["algorithm", "algorithm_version", "algorithm_code", "evaluations"],
+    "bound": ["bound", "bound_version", "bound_code"],
+    "eta": ["eta", "window"],
 }
 KEY = [field for name in SETTINGS for field in _KNOWN_BY.get(name, [name])]
-key = operator.itemgetter(*KEY)  # all that a record's run depends on, but for its number
-SERIES = (
-    "series"  # beside the key: a digest of the run's capacities, if a user's function drew them
-)
+IF_ABSENT = {"algorithm_code": "", "bound_code": "", "window": 0}
+# For each result that has another name in the files, that name. Their "final_profit" is the last
+# profit even if it was unsafe, which is no measure of ours, and is only read.
+_IN_FILES = {"final_profit": "final_safe_profit", "final_profit_safe_or_not": "final_profit"}
+_FROM_FILES = {in_files: name for name, in_files in _IN_FILES.items()}
+SERIES = "series"  # beside the key: a digest of a run's capacities, if a user's function drew them
 
 _ANY_FORMAT = re.compile(r"runs-v(?P<format>\d+)-[^.]+\.")
 _NAME = re.compile(
@@ -51,7 +53,13 @@ _HEAD = b'{"crc":"%08x",'
 _HEAD_LENGTH = len(_HEAD % 0)
 
 
+def key(record: Record, without: Collection[str] = ()) -> tuple[object, ...]:
+    """All that a record's run depends on, but for its number."""
+    return tuple(record.get(name, IF_ABSENT.get(name)) for name in KEY if name not in without)
+
+
 def _encode(record: Record) -> bytes:
+    record = {_IN_FILES.get(name, name): value for name, value in record.items()}
     body = json.dumps(record, separators=(",", ":")).encode().removeprefix(b"{")
     return _HEAD % zlib.crc32(body) + body + b"\n"
 
@@ -62,7 +70,7 @@ def _decode(line: bytes) -> Record | None:
     body = line[_HEAD_LENGTH:]
     if not body or not line.startswith(_HEAD % zlib.crc32(body)):
         return None
-    record = json.loads(b"{" + body)
+    record = {_FROM_FILES.get(name, name): value for name, value in json.loads(b"{" + body).items()}
     for name in NUMBERS:  # a setting may be younger than the record
         record.setdefault(name, SETTINGS[name])
     return record
@@ -214,7 +222,8 @@ def read_store(folder: str | os.PathLike[str]) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        A table of runs, with the versions of the algorithms and bounds, and a digest of the items.
+        A table of runs, with the versions of the algorithms and bounds, and digests of the items
+        and of your own code.
 
     Examples
     --------

@@ -4,16 +4,17 @@ import contextlib
 import itertools
 import threading
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import joblib
 
-from .. import values
+from .. import messages, values
 from ..algorithms.catalogue import BuiltIn
 from ..plugins.decorator import is_compiled
 from .one_run import Measures, perform
 from .setting import Setting
+from .shipping import Shipper, unpack
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -45,39 +46,59 @@ Done: TypeAlias = tuple[int, Measures]  # a job's place in the list, and its res
 Finished: TypeAlias = Generator[Done, None, None]
 
 
-def _do(place: int, job: Job, stop: threading.Event | None = None) -> Done:
-    return place, perform(job.setting, job.run, stop)
+def _do(place: int, job: Job, stop: threading.Event | None = None) -> list[Done]:
+    return [(place, perform(job.setting, job.run, stop))]
+
+
+def _shipper(jobs: Iterable[Job]) -> Shipper:
+    """For all of the user's functions that the jobs have."""
+    functions: dict[int, object] = {}
+    for setting in {job.setting: None for job in jobs}:
+        parts = setting.algorithm, setting.bound, setting.motion, *setting.measures.values()
+        functions |= {id(part): part for part in parts}
+    return Shipper(functions.values())
+
+
+def _do_batch(parcel: bytes) -> list[Done]:
+    return [done for place, job in unpack(parcel) for done in _do(place, job)]
+
+
+def _pool(cores: int, backend: str) -> joblib.Parallel:
+    return joblib.Parallel(cores, backend, return_as="generator_unordered", batch_size=1)
+
+
+def _start(
+    jobs: dict[int, Job], cores: int, stop: threading.Event
+) -> Generator[list[Done], None, None]:
+    """Jobs of one kind, by their places. Kernels release the GIL, and Python functions do not."""
+    if cores > 1 and not next(iter(jobs.values())).is_compiled:
+        shipper = _shipper(jobs.values())
+        if shipper.obstacle is None:
+            parcels = (shipper.pack([pair]) for pair in jobs.items())
+            return _pool(cores, "loky")(map(joblib.delayed(_do_batch), parcels))
+        messages.say(
+            f"Your code runs on one core, as it cannot be sent to others: {shipper.obstacle}"
+        )
+        cores = 1
+    return _pool(cores, "threading")(joblib.delayed(_do)(*pair, stop) for pair in jobs.items())
 
 
 def locally(jobs: list[Job], workers: int | None) -> Finished:
-    """Each job as it finishes. Kernels release the GIL, and Python functions do not."""
+    """Each job as it finishes."""
     for compiled in (False, True):  # plain functions are the likeliest to fail: find that out first
-        places = [place for place, job in enumerate(jobs) if job.is_compiled == compiled]
-        if not places:
+        chosen = {place: job for place, job in enumerate(jobs) if job.is_compiled == compiled}
+        if not chosen:
             continue
-        stop = threading.Event() if compiled else None  # a thread cannot be killed
-        pool = joblib.Parallel(
-            n_jobs=min(workers or joblib.cpu_count(), len(places)),
-            backend="threading" if compiled else "loky",
-            batch_size=1,
-            max_nbytes=None,
-            return_as="generator_unordered",
-        )
-        results = pool(joblib.delayed(_do)(place, jobs[place], stop) for place in places)
+        stop = threading.Event()  # a thread cannot be killed
+        results = _start(chosen, min(workers or joblib.cpu_count(), len(chosen)), stop)
         try:
-            # `yield from` would close `results` itself, before its warning is silenced.
-            for result in results:  # noqa: UP028
-                yield result
+            for done in results:
+                yield from done
         except BaseException:
-            if stop is not None:
-                stop.set()
+            stop.set()
             with warnings.catch_warnings(action="ignore"):  # joblib remarks on abandoned jobs
                 results.close()
             raise
-
-
-def _do_batch(batch: list[tuple[int, Job]]) -> list[Done]:
-    return [_do(place, job) for place, job in batch]
 
 
 def _batches(jobs: list[Job]) -> Iterator[list[tuple[int, Job]]]:
@@ -126,13 +147,16 @@ def on_dask(jobs: list[Job], client: "Client") -> Finished:
     """
     from distributed import as_completed
 
+    shipper = _shipper(jobs)
+    if shipper.obstacle:
+        raise ValueError(f"your code cannot be sent to Dask's workers: {shipper.obstacle}")
     batches = _batches(jobs)
     waiting: set[Future] = set()
     finished = as_completed(loop=client.loop, with_results=True, raise_errors=False)
 
     def submit(count: int) -> None:
         for batch in itertools.islice(batches, count):
-            future = client.submit(_do_batch, batch, pure=False)
+            future = client.submit(_do_batch, shipper.pack(batch), pure=False)
             waiting.add(future)
             finished.add(future)
 

@@ -104,8 +104,6 @@ def test_a_window_takes_the_place_of_r(name):
 
     assert log(name).equals(log(variant(name, window=900)))
     assert not log(name).equals(log(variant(name, window=5000)))
-    with pytest.warns(UserWarning, match="window=5 can cripple.*raise window"):
-        dcckp.history(algorithm=variant(name, window=5), iterations=1)
 
 
 def test_a_study_file_writes_a_variant_as_a_mapping_or_by_its_label():

@@ -13,7 +13,7 @@ from ..cases import BENCHMARKS, DYNAMICS, OWN, TINY
 from ..support import algorithm_cells, plain
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(cripple|is ignored|ends before)"
+    "ignore:.*(is ignored|ends before)"
 )  # extremes are the point here
 
 TWINS = {
@@ -26,6 +26,12 @@ TWINS = {
 # Tiny numbers make ties, duplicates and collapsed fronts common.
 
 
+def as_in_the_paper(name, problem, **options):
+    """The chapter's NSGA-II has the paper's window, however narrow."""
+    window = {"window": problem["r"]} if name.startswith("nsga2") else {}
+    return dcckp.variant(name, **window, **options)
+
+
 @pytest.mark.parametrize("name", ALGORITHMS)
 @settings(max_examples=60)
 @given(BENCHMARKS | TINY | OWN, DYNAMICS)
@@ -33,7 +39,9 @@ def test_kernel_makes_the_run_of_the_chapters_plain_python(name, problem, dynami
     evaluations = ALGORITHMS[name].evaluations
     twin = dcckp.Algorithm(plain(TWINS[name])[name.replace("-", "_")], evaluations=evaluations)
     setting = dynamics | problem | {"iterations": 2000 // evaluations}
-    ours, theirs = (dcckp.history(algorithm=a, **setting) for a in (name, twin))
+    ours, theirs = (
+        dcckp.history(algorithm=a, **setting) for a in (as_in_the_paper(name, problem), twin)
+    )
     assert ours.log.equals(theirs.log)
     assert (ours.offline_error, ours.mean_population) == (
         theirs.offline_error,
@@ -65,7 +73,7 @@ def test_nsga2_of_any_size_makes_the_chapters_run(name, size, problem, dynamics)
     numbers = {"20": size, "19": size - 1, "10": (size + 1) // 2}
     twin = {"__name__": __name__}
     exec(re.sub(r"\b(20|19|10)\b", lambda found: str(numbers[found[0]]), source), twin)
-    ours = dcckp.variant(name, population=size)
+    ours = as_in_the_paper(name, problem, population=size)
     theirs = dcckp.Algorithm(twin[name.replace("-", "_")], evaluations=ours.evaluations)
     setting = problem | dynamics | {"iterations": 1000 // ours.evaluations}
     made = dcckp.history(algorithm=ours, **setting)
@@ -80,7 +88,7 @@ def test_nsga2_that_does_not_favour_its_best_makes_the_chapters_run(name, proble
     before, _, after = algorithm_cells("05_nsga2").rpartition("crowd(front, best)")
     twin = {"__name__": __name__}
     exec(f"{before}crowd(front, None){after}", twin)
-    ours = dcckp.variant(name, favour_best=False)
+    ours = as_in_the_paper(name, problem, favour_best=False)
     theirs = dcckp.Algorithm(twin[name.replace("-", "_")], evaluations=ours.evaluations)
     setting = problem | dynamics | {"iterations": 2000 // ours.evaluations}
     made = dcckp.history(algorithm=ours, **setting)

@@ -23,6 +23,7 @@ from dcckp.problem.benchmarks import KINDS
 from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from . import peers
 from .against_release import release
+from .chosen_defaults import defaults
 from .exact_answers import exact, front, published, solve, solver
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
@@ -243,6 +244,7 @@ PARTS = {
         scale,
         latency,
         chapters,
+        defaults,
         presets,
     )
 }

@@ -50,7 +50,7 @@ def plugins():
     compiled = partial(per_iteration, dcckp.compiled(plain))
     for n in (100, 1000):
         ratio = median_ratio(partial(compiled, n=n), partial(per_iteration, "ea", n=n), 15)
-        report(f"compiled (1+1)-EA against the built-in, n = {n:,}", ratio, "×", most=5)
+        report(f"compiled (1+1)-EA against the built-in, n = {n:,}", ratio, "×", most=3.5)
     ratio = median_ratio(partial(per_iteration, plain, 10**4, runs=1), compiled, 3)
     report("plain against compiled, n = 100", ratio, "×")
     ratio = median_ratio(partial(compiled, runs=8), partial(compiled, runs=8, workers=2), 7)

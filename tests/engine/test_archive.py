@@ -8,7 +8,7 @@ from dcckp.engine.packings import items_of
 from ..cases import BENCHMARKS, DYNAMICS, TINY
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(cripple|is ignored|ends before)"
+    "ignore:.*(is ignored|ends before)"
 )  # extremes are the point here
 
 

@@ -4,7 +4,7 @@ import dcckp
 from dcckp.algorithms import ALGORITHMS
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(cripple|is ignored|ends before)"
+    "ignore:.*(is ignored|ends before)"
 )  # extremes are the point here
 
 

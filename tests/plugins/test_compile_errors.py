@@ -59,6 +59,11 @@ def with_line(line, folder):
         ("y = gauss(0, 1)", "Use rng"),
         ("x.profit = 3", "never changes"),
         ("y = {x}", "in a list"),
+        ("y = pd.Series(1) if x.k else 0", "NamedTuple serves for a dataclass"),
+        ("y = max([1.0], key=math.log)", "Call log yourself"),
+        ("y = np.float32(1) * 0.1", "float(...)"),
+        ("y = (ARRAY[1] > 0) + (ARRAY[2] > 0)", "int(a) + int(b)"),
+        ("y = 0.5 in {x.k}", "whole number"),
         ("y = [x, x][0] is x", "=="),
         ("y = ARRAY.flat[10**11]", "ravel"),
         ("y = []", "empty list"),
@@ -83,8 +88,6 @@ def test_a_refusal_has_the_users_line_and_the_way_out(line, advice, tmp_path):
     [
         ("in_pandas(x)", r"line 8 of in_pandas:\n    return pd.Series"),
         ("endless(0)", "calls itself"),
-        ("if capacity < 0: kept = []\n        kept.append(2)", "kept has no value yet"),
-        ("if capacity < 0: kept = [1]\n        kept.append(2)", "kept has no value yet"),
     ],
 )
 def test_a_fault_elsewhere_is_found(line, message, tmp_path):
@@ -132,24 +135,6 @@ def test_a_fault_in_a_run_raises_as_in_plain_python(line, kind, message, tmp_pat
     for function in (mine, lambda problem, rng: mine(problem, rng)):
         with pytest.raises(kind, match=message):
             dcckp.experiment(algorithm=function, workers=1, **SHORT)
-
-
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ("if problem.changed: x = problem.flip(x, [int(50 * 2 ** -(1 + x.k % 2))])", "differed"),
-        ("y = math.log(problem.changed - 1.0 * problem.changed)", "plain Python raised ValueError"),
-    ],
-)
-def test_a_run_that_compiling_changes_gets_a_warning(line, message, tmp_path):
-    with pytest.warns(UserWarning, match=f"mine makes another run.*{message}"):
-        dcckp.history(algorithm=with_line(line, tmp_path), warmup=10**6, tau=10**5)
-
-
-def test_the_plain_run_is_cut_short_and_prints_nothing(tmp_path, capsys):
-    slow = "for i in range(10**9 * (capacity > 0)): capacity += i\n        print('pass')"
-    dcckp.history(algorithm=with_line(slow, tmp_path), iterations=2, warmup=0)
-    assert capsys.readouterr().out == "pass\npass\n"
 
 
 def test_without_numba_it_is_plain_python(tmp_path, monkeypatch):

@@ -2,7 +2,11 @@
 
 import heapq
 import math
+import os
+import shutil
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -12,12 +16,11 @@ import dcckp
 from dcckp.plugins.native.shared_state import CHUNK
 
 from ..cases import BENCHMARKS, DYNAMICS, OWN, TINY
-from ..support import SHORT, plain
+from ..support import ROOT, SHORT, plain, posix, python
 
 pytestmark = [
     pytest.mark.slow,
-    pytest.mark.filterwarnings("error:.*makes another run"),
-    pytest.mark.filterwarnings("ignore:.*(cripple|is ignored|ends before)"),
+    pytest.mark.filterwarnings("ignore:.*(is ignored|ends before|returned before)"),
 ]
 
 
@@ -139,6 +142,27 @@ def generational(problem, rng):
         problem.report(best or parent, heapq.heappop(heap)[2].k + (best == parent))
 
 
+class Member(NamedTuple):
+    packing: object
+    age: int
+
+
+def with_best(members, packings):
+    return packings, members[0].packing
+
+
+def follows_our_advice(problem, rng):
+    """A NamedTuple, pairs in place of a key with a local variable, and a list in a tuple."""
+    members = [Member(problem.evaluate(()), 0)]
+    for t, capacity in enumerate(problem):
+        members.append(Member(problem.flip(rng.choice(members).packing, rng.flips()), t))
+        pairs = [((one.packing.k + capacity) % 2, one) for one in members]
+        members = [pair[1] for pair in sorted(pairs, key=lambda pair: pair[0], reverse=True)][-5:]
+        packings, best = with_best(members, [one.packing for one in members])
+        problem.report(best, len(packings) + members[0].age)
+    return with_best(members, [members[0].packing])
+
+
 def leaves_early(problem, rng, after=0):
     problem.report(problem.evaluate([0]), 3)
     if after:
@@ -166,7 +190,7 @@ def assert_same_run(function, evaluations=1, **setting):
     "function",
     [
         pytest.param(one, marks=pytest.mark.lowest)
-        for one in (genetic, set_algebra, juggles, generational)
+        for one in (genetic, set_algebra, juggles, generational, follows_our_advice)
     ]
     + [one_plus_one, facts, chance],
 )
@@ -200,6 +224,43 @@ def test_a_long_run_is_the_built_in_eas(tau, n):
     )
     assert ours.log.equals(theirs.log) and theirs.mean_population == 1
     assert ours.items(2 * CHUNK) == theirs.items(2 * CHUNK)
+
+
+@pytest.mark.lowest
+def test_packings_and_sets_print_as_in_python(capsys):
+    def prints(problem, rng):
+        x = problem.evaluate([1, 70])
+        print(x, [x.items - {1}], rng.flips(True))
+        problem.report(x)
+
+    for function in (prints, dcckp.compiled(prints)):
+        dcckp.history(algorithm=function, iterations=1, warmup=0)
+    slow, fast = capsys.readouterr().out.splitlines()
+    assert slow == fast and "profit=939" in fast
+
+
+@posix
+def test_whose_code_it_is_does_not_depend_on_where_it_lies(tmp_path):
+    """NumPy is on PYTHONPATH, and the helper's folder begins like the package's."""
+    shutil.copytree(
+        ROOT / "dcckp", tmp_path / "dcckp", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (tmp_path / "lib64").mkdir()
+    for path in Path(np.__file__).parent.parent.glob("numpy*"):
+        (tmp_path / "lib64" / path.name).symlink_to(path)
+    (tmp_path / "dcckp-course").mkdir()
+    (tmp_path / "dcckp-course" / "trace.py").write_text("def double(i): return 2 * i")
+    program = """
+import dcckp, numpy as np
+from trace import double
+@dcckp.compiled
+def mine(problem, rng):
+    problem.report(problem.evaluate([double(int(np.ones(3).sum()))]))
+print("lib64" in np.__file__, dcckp.history(algorithm=mine, iterations=1, warmup=0).items(0))
+"""
+    places = os.pathsep.join(str(tmp_path / name) for name in ("lib64", "dcckp-course"))
+    done = python("-c", program, cwd=tmp_path, env=os.environ | {"PYTHONPATH": places})
+    assert done.stdout == "True [6]\n", done.stderr
 
 
 STEP = 1

@@ -30,6 +30,7 @@ LAYERS = [
         "notebook_parameters",
         "course",
         "replication",
+        "outputs",
         "reproduce",
         "teaching",
         "__init__",
@@ -77,7 +78,7 @@ def test_no_logic_lives_in_an_init():
 
 def test_private_interfaces_are_used_in_a_few_known_files():
     low_level = [path.name for path in FILES if {"numba", "llvmlite"} & set(top_names(path))]
-    assert low_level == ["compiling.py", "bindings.py", "corrections.py"]
+    assert low_level == ["compiling.py", "bindings.py", "corrections.py", "guards.py"]
     kernel = re.compile(r"get_ipython|_original_stdstream|\.kernel\b")
     assert [path.name for path in FILES if kernel.search(path.read_text("utf-8"))] == ["jupyter.py"]
 

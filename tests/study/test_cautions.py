@@ -1,6 +1,7 @@
-"""Settings that cripple a contender, or are ignored, are pointed out; ours raise no alarm."""
+"""Runs that may not be what was meant are pointed out; ours raise no alarm."""
 
 import warnings
+from functools import partial
 
 import pytest
 
@@ -15,13 +16,12 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"algorithm": "nsga2", "r": 0}, "r=0 can cripple nsga2"),
-        ({"algorithm": "nsga2-fair", "r": 10}, "r=10 can cripple nsga2-fair"),
-        ({"algorithm": "posdc", "r": 0}, "eta=0 can cripple posdc"),
-        ({"algorithm": "posdc", "capacities": [3000, 9000] * 10}, "left behind by most changes"),
         ({"algorithm": "nsga2", "eta": 900}, "eta is ignored"),
-        ({"instance": dcckp.benchmark(shift=100), "n": [100, 500]}, r"n=\[100, 500\] is ignored"),
-        ({"instance": dcckp.benchmark(shift=100), "n": 50}, "n=50 is ignored"),
+        (
+            {"instance": dcckp.benchmark(shift=100), "n": [100, 500], "delta": 25},
+            r"n=\[100, 500\] is ignored",
+        ),
+        ({"instance": dcckp.benchmark(shift=100), "n": 50, "delta": 25}, "n=50 is ignored"),
     ],
 )
 def test_warnings(settings, message):
@@ -29,24 +29,13 @@ def test_warnings(settings, message):
         dcckp.experiment(**settings, **SHORT)
 
 
-def test_the_advice_for_a_static_problem_works():
-    study = {"algorithm": "nsga2", "runs": 3, "iterations": 5000}
-    with pytest.warns(UserWarning, match="give capacities="):
-        shut = dcckp.experiment(r=0, **study)
-    opened = dcckp.experiment(capacities=[7715] * 50, **study)
-    assert shut.offline_error.mean() > 5 * opened.offline_error.mean()
-
-
 def test_a_warm_up_that_ends_too_soon_is_pointed_out_also_from_the_store(tmp_path):
     study = {"algorithm": "tracker", "n": 4000, "runs": 2, "iterations": 50_000}
     for reused in (0, 2):
         with pytest.warns(UserWarning, match="warmup=10000 ends before tracker is first feasible"):
-            hasty = dcckp.experiment(store=tmp_path, **study)
+            hasty = dcckp.experiment(store=tmp_path, warmup=10_000, **study)
         assert hasty.attrs["reused"] == reused
-    assert (
-        dcckp.experiment(warmup=200_000, **study).offline_error.mean()
-        < hasty.offline_error.mean() / 2
-    )
+    assert dcckp.experiment(**study).offline_error.mean() < hasty.offline_error.mean() / 2
 
 
 @pytest.mark.slow
@@ -62,11 +51,33 @@ def test_no_warning_on_the_shipped_studies(name):
 def test_no_warning_where_nothing_is_lost():
     dcckp.experiment(algorithm=["ea", "tracker"], r=0, **SHORT)
     dcckp.experiment(algorithm="posdc", r=0, eta=500, **SHORT)
-    dcckp.experiment(instance=dcckp.benchmark(n=30, shift=100), **SHORT)
-    dcckp.experiment(instance=["uncorrelated", dcckp.benchmark(shift=100)], n=[20, 30], **SHORT)
+    dcckp.experiment(instance=dcckp.benchmark(n=30, shift=100), delta=25, **SHORT)
+    dcckp.experiment(
+        instance=["uncorrelated", dcckp.benchmark(shift=100)], n=[20, 30], delta=25, **SHORT
+    )
 
 
 def test_a_warning_points_at_the_users_line():
-    with pytest.warns(UserWarning, match="cripple") as said:
-        dcckp.history(r=0, iterations=100)
+    with pytest.warns(UserWarning, match="is ignored") as said:
+        dcckp.history(algorithm="ea", eta=5, iterations=100)
     assert said[0].filename == __file__
+
+
+def leaves(problem, rng, after):
+    problem.report(problem.evaluate([0]))
+    for t, _ in enumerate(problem):
+        if t == after:
+            break
+
+
+@pytest.mark.parametrize("function", [leaves, dcckp.compiled(leaves)], ids=["plain", "compiled"])
+def test_leaving_the_loop_early_is_pointed_out_also_from_the_store(function, tmp_path):
+    def study(after):
+        mine = dcckp.Algorithm(partial(function, after=after), version=1)
+        return dcckp.experiment(algorithm=mine, store=tmp_path, workers=1, **SHORT)
+
+    whole = study(after=2199)  # the last pass
+    for reused in (0, 3):
+        with pytest.warns(UserWarning, match=r"returned before the run was over in 3 run"):
+            early = study(after=2198)
+        assert early.attrs["reused"] == reused and early.offline_error.equals(whole.offline_error)

@@ -51,7 +51,13 @@ def test_the_parts_where_the_capacity_passes_the_total_weight(spare):
     knapsack = dcckp.benchmark(n=10, shift=100)
     roomy = dcckp.Knapsack(knapsack.profits, knapsack.weights, knapsack.weights.sum() + spare)
     row = dcckp.experiment(
-        roomy, algorithm="ea", capacities=[roomy.capacity], iterations=100, runs=1, decompose=True
+        roomy,
+        delta=25,
+        algorithm="ea",
+        capacities=[roomy.capacity],
+        iterations=100,
+        runs=1,
+        decompose=True,
     )
     exact, own = (
         dcckp.solve(roomy, alpha=0.01, delta=25, bound=bound).profit
@@ -75,9 +81,25 @@ def test_memory_does_not_grow_with_the_grid():
         finally:
             tracemalloc.stop()
 
-    assert peak(10**6 + 1, alpha=[0.1, 0.01, 0.001, 0.0001], delta=[25, 50]) < 1.2 * peak(10**6)
+    assert peak(10**6 + 1, alpha=[0.1, 0.01, 0.001, 0.0001], delta=[25, 50]) < 1.2 * peak(
+        10**6, delta=25
+    )
 
 
 def test_decompose_changes_no_run():
     plain = dcckp.experiment(**SHORT)
     assert dcckp.experiment(**SHORT, decompose=True)[plain.columns].equals(plain)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_users_bound_is_its_own_reference():
+    slim = dcckp.Bound(lambda k, d, a: d * np.sqrt(k) / 9, lambda k, g, d: 0.5, "slim")
+    setting = {"n": 10, "capacities": [2000], "iterations": 100, "runs": 1}
+    runs = dcckp.experiment(bound=[slim, "chernoff"], decompose=True, **setting)
+    knapsack, x = dcckp.benchmark(n=10, shift=100), subsets(10)
+    certain, safe = (
+        (x @ knapsack.profits)[x @ knapsack.weights + margin <= 2000].max()
+        for margin in (0, 25 * np.sqrt(x.sum(axis=1)) / 9)
+    )
+    assert runs.reference.tolist() == ["slim", "exact"] and runs.bound_cost[1] > 0
+    assert (runs.uncertainty_cost[0], runs.bound_cost[0]) == (certain - safe, 0)

@@ -51,7 +51,7 @@ def test_a_knapsack_or_a_file_is_taken_as_it_is(tmp_path):
         tmp_path / "mine",
         {"path": tmp_path / "mine.csv", "capacity": 7715},
     ]
-    runs = dcckp.experiment(instances, **SHORT)
+    runs = dcckp.experiment(instances, delta=25, **SHORT)
     assert runs.instance.nunique() == 4 and (runs.groupby("run").offline_error.nunique() == 1).all()
 
 

@@ -13,7 +13,6 @@ from dcckp.algorithms import ALGORITHMS
 from ..support import SHORT, plain
 
 
-@pytest.mark.filterwarnings("ignore:.*cripple")
 def test_every_row_can_be_replayed_also_from_a_csv_or_a_store(tmp_path):
     runs = dcckp.experiment(
         instance=["uncorrelated", {"kind": "uncorrelated", "cv": 0.3}],
@@ -63,6 +62,6 @@ def test_items_change_where_their_sums_do_not():
                 problem.report(problem.evaluate([t % 2]))
 
     twins = dcckp.Knapsack([1, 1], [30, 30], 90)
-    history = dcckp.history(instance=twins, algorithm=swaps, iterations=4, warmup=0)
+    history = dcckp.history(instance=twins, algorithm=swaps, delta=25, iterations=4, warmup=0)
     assert [history.items(t) for t in np.arange(4)] == [[], [1], [0], [1]]
     assert len(history.log) == 2

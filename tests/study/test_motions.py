@@ -14,7 +14,6 @@ from dcckp.problem.dynamics import NAMED
 
 from ..support import SHORT
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*cripple")
 ONE = {"iterations": 2000, "warmup": 200}
 TABLE = np.random.default_rng(0).integers(5000, 9000, (25, 3))
 
@@ -56,9 +55,9 @@ def test_contenders_are_paired(given):
 
 @pytest.mark.parametrize("form", [np.asarray, pd.DataFrame, np.ndarray.tolist, lambda t: t * 1.0])
 def test_a_table_has_a_column_for_each_run(form):
-    runs = dcckp.experiment(capacities=form(TABLE), **SHORT)
+    runs = dcckp.experiment(capacities=form(TABLE), eta=900, **SHORT)
     for run in range(3):
-        series = dcckp.history(capacities=TABLE[:, run], run=run, **ONE)
+        series = dcckp.history(capacities=TABLE[:, run], eta=900, run=run, **ONE)
         assert series.offline_error == runs.offline_error[run]
 
 

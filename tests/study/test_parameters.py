@@ -50,7 +50,10 @@ def test_bad_settings_fail_before_any_run(name, value, allowed, no_runs, tmp_pat
         ({"alpha": [0.01, 2]}, "got 2"),
         ({"bound": "exact", "n": 3000}, "subgaussian"),
         ({"instance": dcckp.Knapsack([1], [50.5], 60)}, "decimal 50.5.*solve"),
-        ({"instance": dcckp.Knapsack([1, 2], [10**10, 10**10], 10**10)}, "tabulated.*solve"),
+        (
+            {"instance": dcckp.Knapsack([1, 2], [10**10, 10**10], 10**10), "delta": 1},
+            "tabulated.*solve",
+        ),
         ({"capacities": [5000, 6000]}, "set iterations=200"),
         ({"capacities": [5000, -1], "iterations": 200}, r"capacities\[1\]"),
         ({"algorithm": [lambda p, r: 0, lambda p, r: 1]}, "two algorithms"),

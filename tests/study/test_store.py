@@ -56,7 +56,9 @@ def test_an_edited_file_is_another_instance(tmp_path):
     for weight, reused in [(50, 0), (50, 3), (51, 0)]:
         (tmp_path / "items").write_text(f"2 60\n1 {weight}\n2 40\n")
         assert (
-            dcckp.experiment(tmp_path / "items", store=tmp_path / "store", **SHORT).attrs["reused"]
+            dcckp.experiment(tmp_path / "items", delta=25, store=tmp_path / "store", **SHORT).attrs[
+                "reused"
+            ]
             == reused
         )
 

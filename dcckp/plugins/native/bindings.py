@@ -80,8 +80,30 @@ def structure(name: str, base: type = types.Hashable, *of_base: Type, **fields: 
 
     for field in fields:
         make_attribute_wrapper(kind, f"field_{field}", field)
-    box(kind)(lambda _, value, c: c.pyapi.string_from_constant_string(f"<{name}>"))  # for print
     return kind(name, *of_base)
+
+
+def in_python_as(kind: Type, make: Callable[..., object], *fields: str) -> None:
+    """How a `structure` reaches Python, as for `print`. Of WORDS, `make` gets the address."""
+
+    @box(type(kind))
+    def to_python(_: Type, value: ir.Value, c: Any) -> ir.Value:
+        model, parts = c.context.data_model_manager[kind], []
+        for field in fields:
+            part, of = (
+                model.get(c.builder, value, f"field_{field}"),
+                model.get_type(f"field_{field}"),
+            )
+            if of == WORDS:
+                part, of = c.builder.ptrtoint(part, c.context.get_value_type(INT)), INT
+            c.context.nrt.incref(c.builder, of, part)  # boxing uses up a reference
+            parts.append(c.box(of, part))
+        function = c.pyapi.unserialize(c.pyapi.serialize_object(make))
+        made = c.pyapi.call_function_objargs(function, parts)
+        for one in (function, *parts):
+            c.pyapi.decref(one)
+        c.context.nrt.decref(c.builder, kind, value)
+        return made
 
 
 def maker(kind: Type) -> Callable[..., Native]:
@@ -113,6 +135,7 @@ def handle(name: str, state: np.dtype, advance: Callable[[Native], int] | None =
     record = numba.from_dtype(state)
     iterator = () if advance is None else (types.SimpleIteratorType, INT)
     kind = structure(name, *iterator, _state=record)
+    in_python_as(kind, functools.partial(str, f"<{name}>"))
 
     @unbox(type(kind))
     def from_python(_: Type, given: ir.Value, c: Any) -> NativeValue:
@@ -181,6 +204,37 @@ def whole(_: object, number: Type) -> Typed:
     if not isinstance(unwrapped(number), types.Integer | types.Boolean):
         raise Refusal(f"a whole number is needed here, not a value of type {number}")
     return INT(INT), lambda context, builder, signature, values: values[0]
+
+
+def with_overflow(instruction: str) -> Callable[[int, int], tuple[int, bool]]:
+    """LLVM's "sadd", "ssub" or "smul": the result in 64 bits, and whether that is not all of it."""
+
+    @intrinsic
+    def operation(_: object, a: Type, b: Type) -> Typed:
+        pair = types.Tuple([INT, types.boolean])
+
+        def emit(
+            context: BaseContext, builder: ir.IRBuilder, _: object, values: Values
+        ) -> ir.Value:
+            both = getattr(builder, f"{instruction}_with_overflow")(*values)
+            return context.make_tuple(builder, pair, cgutils.unpack_tuple(builder, both, 2))
+
+        return pair(INT, INT), emit
+
+    return operation
+
+
+@functools.cache
+def by_python(function: Callable[..., object], returns: Type) -> Callable[..., Native]:
+    """A function that compiled code leaves to Python, at about a microsecond a call."""
+
+    @called
+    def ask_python(*arguments: Native) -> Native:
+        with numba.objmode(result=returns):
+            result = function(*arguments)
+        return result
+
+    return ask_python
 
 
 @intrinsic

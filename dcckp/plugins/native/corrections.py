@@ -1,8 +1,8 @@
-"""How a user's function is compiled: by numba, with two steps of ours around its finding of types.
+"""How a user's function is compiled: by numba, with steps of ours around its finding of types.
 
-The first replaces what numba would get wrong. The second refuses what would crash, or would
-quietly make another run than plain Python does. Both work on numba's intermediate form, in which
-each statement does one thing.
+One replaces what numba would get wrong. One refuses what would crash, or would quietly make another
+run than plain Python does. Two more are in `guards.py`. All work on numba's intermediate form, in
+which each statement does one thing.
 """
 
 import inspect
@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numba
 import numpy as np
-from numba.core import compiler, compiler_machinery, ir, ir_utils, typed_passes
+from numba.core import compiler, compiler_machinery, ir, ir_utils, typed_passes, untyped_passes
 from numba.core.registry import CPUDispatcher
 
 from ...engine.compiling import Function
-from . import twin_lists
+from . import guards, twin_lists, twin_numbers
 from .bindings import Native, Refusal, Type, is_a, unwrapped
 from .twin_problem import PACKING
 from .twin_sets import ITEMS
@@ -122,15 +122,9 @@ def _share_types_of_empty_lists(code: ir.FunctionIR) -> None:
     for block in blocks:
         merges = [one for one in block.find_insts(ir.Assign) if _is(one.value, "phi")]
         for statement in merges:
-            if statement.target.name in renamed and _may_be_unset(statement.value):
-                raise Refusal(f"unset container {statement.target.unversioned_name}", statement.loc)
             if statement.target.name in renamed:
                 block.remove(statement)
     ir_utils.replace_var_names(code.blocks, renamed)
-
-
-def _may_be_unset(value: Native) -> bool:
-    return _is(value, "phi") and any(one is ir.UNDEFINED for one in value.incoming_values)
 
 
 def _is_other_chance(constant: object) -> bool:
@@ -177,49 +171,80 @@ def _fault(code: ir.FunctionIR, kinds: Mapping[str, Type], statement: Native) ->
     if _is(value, "binop") and value.fn in (operator.is_, operator.is_not):
         sides = {unwrapped(kinds[side.name]) for side in (value.lhs, value.rhs)}
         return "the identity of packings" if sides in ({PACKING}, {ITEMS}) else None
-    if _may_be_unset(value) and any(is_a(kind, name) for name in ("List", "Set", "DictType")):
-        return f"unset container {statement.target.unversioned_name}"
+    if _is(value, "call"):
+        for argument in value.list_vars():
+            passed = getattr(kinds[argument.name], "typing_key", None)
+            if argument is not value.func and passed in twin_numbers.CHECKED:
+                return f"the unchecked function {passed.__name__}"
+    return _fault_of_operator(kinds, value)
+
+
+def _fault_of_operator(kinds: Mapping[str, Type], value: Native) -> str | None:
+    """numba cuts a float to look it up, widens a float32, and has one type for all truth values."""
+    if not any(_is(value, operation) for operation in ("binop", "inplace_binop", "unary")):
+        return None
+    operands = [kinds[operand.name] for operand in value.list_vars()]
+    if value.fn is operator.contains and is_a(operands[0], "Set") and is_a(operands[1], "Float"):
+        is_cut = is_a(operands[0].dtype, "Integer")
+        return (
+            f"a whole number is needed here, not a value of type {operands[1]}" if is_cut else None
+        )
+    if any(str(kind) == "float32" for kind in operands):
+        return "a single float32"
+    if all(is_a(kind, "Boolean") for kind in operands):
+        has_arrays = any(is_a(kind, "Array") for kind in kinds.values())
+        if value.fn is operator.invert or (
+            has_arrays and value.fn in (operator.add, operator.iadd)
+        ):
+            return "arithmetic on truth values"
     return None
 
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class _Correct(compiler_machinery.FunctionPass):
-    _name = "dcckp_correct"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Native) -> bool:
-        code = state.func_ir
-        _share_types_of_empty_lists(code)
-        code._definitions = ir_utils.build_definitions(code.blocks)
-        for block in code.blocks.values():
-            block.body = [new for old in block.body for new in _corrected(code, block.scope, old)]
-        code._definitions = ir_utils.build_definitions(code.blocks)
-        return True
+def _correct(state: Native) -> None:
+    code = state.func_ir
+    _share_types_of_empty_lists(code)
+    code._definitions = ir_utils.build_definitions(code.blocks)
+    for block in code.blocks.values():
+        block.body = [new for old in block.body for new in _corrected(code, block.scope, old)]
 
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
-class _Refuse(compiler_machinery.AnalysisPass):
-    _name = "dcckp_refuse"
+def _refuse(state: Native) -> None:
+    for block in state.func_ir.blocks.values():
+        for statement in block.body:
+            if fault := _fault(state.func_ir, state.typemap, statement):
+                raise Refusal(fault, statement.loc)
 
-    def __init__(self) -> None:
-        super().__init__()
 
-    def run_pass(self, state: Native) -> bool:
-        for block in state.func_ir.blocks.values():
-            for statement in block.body:
-                if fault := _fault(state.func_ir, state.typemap, statement):
-                    raise Refusal(fault, statement.loc)
-        return False
+def _as_pass(step: Callable[[Native], None]) -> tuple[type, str]:
+    @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+    class Pass(compiler_machinery.FunctionPass):
+        _name = f"dcckp_{step.__name__}"
+
+        def __init__(self) -> None:
+            super().__init__()
+
+        def run_pass(self, state: Native) -> bool:
+            step(state)
+            state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
+            return True
+
+    return Pass, step.__name__
+
+
+# Each of our steps, under the one of numba's before which it comes.
+_STEPS = {
+    untyped_passes.ReconstructSSA: _as_pass(guards.guard_variables),
+    typed_passes.NopythonTypeInference: _as_pass(_correct),
+    typed_passes.PreLowerStripPhis: _as_pass(_refuse),
+    typed_passes.InlineOverloads: _as_pass(guards.guard_numbers),
+}
 
 
 class _Compiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[Native]:
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        typing = [step for step, _ in pipeline.passes].index(typed_passes.NopythonTypeInference)
-        pipeline.passes.insert(typing + 1, (_Refuse, "refuse what differs from Python"))
-        pipeline.passes.insert(typing, (_Correct, "replace what numba gets wrong"))
+        for theirs, ours in _STEPS.items():
+            pipeline.passes.insert([step for step, _ in pipeline.passes].index(theirs), ours)
         pipeline.finalize()
         return [pipeline]
 

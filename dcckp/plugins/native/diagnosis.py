@@ -1,5 +1,6 @@
 """Why a function cannot be compiled, in a few lines: where, the cause, and the way out."""
 
+import dataclasses
 import dis
 import linecache
 import os
@@ -29,7 +30,11 @@ _CAUSES = {
     ),
     r"(min|max) with a default": "In compiled code {0} takes no default. Test the length first.",
     r"other chance than rng": "Other random numbers would make the run unrepeatable. Use rng.",
-    r"unset container (\w+)": "On some paths {0} has no value yet. Give it one before the loop.",
+    r"the unchecked function (\w+)": "Call {0} yourself, as in lambda x: {0}(x), so it is checked.",
+    r"a single float32": "numba would round a float32 otherwise. Write float(...) around it.",
+    r"arithmetic on truth values": (
+        "Python and NumPy differ on + and ~ for truth values. Write int(a) + int(b), or not a."
+    ),
     r"Invalid use of Problem": (
         "Only plain Python can call problem(bits). Use problem.evaluate in a loop."
     ),
@@ -38,7 +43,7 @@ _CAUSES = {
     ),
     r"Untyped global name '(\w+)'|Unknown attribute '(\w+)' of type Module": (
         f"Compiled code cannot use {{0}}. It can read {_CONSTANTS}, and call your own functions, "
-        "`math` and much of NumPy."
+        "`math` and much of NumPy. A typing.NamedTuple serves for a dataclass."
     ),
     r"use of a reflected (\w+).*globals": (
         "Compiled code cannot read a {0} from outside. Make it a tuple or a NumPy array."
@@ -61,8 +66,8 @@ _CAUSES = {
         "Compiled code has no generators. Write a loop, or a list in [brackets]."
     ),
     r"Cannot capture the non-constant value associated with variable '(\w+)": (
-        "A lambda cannot use the local variable {0}. Give key=problem.fitness itself, or compare "
-        "pairs: sorted([(keys[i], i) for i in range(len(keys))])."
+        "A lambda cannot use the local variable {0}. Work out pairs = [(its_key, x) for x in xs] "
+        "first, and give those with key=lambda pair: pair[0]. That keeps the order of ties."
     ),
     r"IMPORT_NAME": "Compiled code cannot import. Do that outside the function.",
     r"an assignment to an attribute": "A packing never changes. Keep the value in a variable.",
@@ -100,6 +105,8 @@ def recursion(function: FunctionType) -> ValueError:
 
 def bad_argument(function: FunctionType, name: str, value: object) -> ValueError:
     cause = f"Its argument {name} is a {type(value).__name__}. Compiled code takes {_CONSTANTS}."
+    if dataclasses.is_dataclass(value):
+        cause += " A typing.NamedTuple serves for a dataclass."
     return _refusal(function, function.__code__.co_firstlineno, cause)
 
 

@@ -16,7 +16,7 @@ from ...problem.task import Task
 from ..black_box import remembered_tail
 from ..packing import item_table
 from ..referee import NEVER_REPORTED, over_budget, unknown_item
-from . import shared_state
+from . import shared_state, twin_numbers
 from .shared_state import CHUNK, STATE, Stopped, UnknownItem
 from .translation import machine_code
 
@@ -115,7 +115,10 @@ class Host:
         answerer = _ANSWERER(self.answer)
         self.state.host = ctypes.cast(answerer, ctypes.c_void_p).value or 0
         try:
-            code.run(self.state)
+            try:
+                code.run(self.state)
+            finally:  # this comes before all else, even if the function caught it and went on
+                twin_numbers.raise_failure()
         except Stopped:
             raise self.error or InterruptedError from None
         except UnknownItem as error:
@@ -138,7 +141,8 @@ class Host:
         remaining = schedule.end - max(t, schedule.warmup)
         headcount = int(state.headcount) + int(state.population) * remaining
         log = np.concatenate(self.logs).view(ENTRY).ravel()
-        return Trace(log, headcount / schedule.iterations, {}, self.packings)
+        stopped_early = t < schedule.end - 1
+        return Trace(log, headcount / schedule.iterations, {}, self.packings, stopped_early)
 
 
 def _located(error: Exception, state: np.record) -> Exception:
@@ -167,6 +171,11 @@ def interruptibly(work: Callable[[], Result], stop: threading.Event | None = Non
     if errors:
         raise errors.pop()
     return results[0]
+
+
+def prepare(function: Callable[..., object]) -> None:
+    """Compile a function, or say why that cannot be done."""
+    interruptibly(lambda: machine_code(function))
 
 
 def run_compiled(

@@ -8,7 +8,7 @@ from ...engine.compiling import unsigned
 from ...engine.mutation import USUAL_FLIPS
 from ...problem.bound import Ranking
 from ...problem.risk import KernelRisk, c_star, safety
-from ..packing import NOTHING, Totals
+from ..packing import NOTHING, Packing, Totals
 from .bindings import (
     FLOAT,
     INT,
@@ -19,6 +19,7 @@ from .bindings import (
     by_types,
     called,
     handle,
+    in_python_as,
     inlined,
     maker,
     method,
@@ -30,7 +31,6 @@ from .twin_sets import (
     ITEMS,
     as_items,
     bit,
-    check_assigned,
     count_words,
     in_words,
     listed_at,
@@ -53,6 +53,7 @@ PACKING = structure(
     _fine_variance=INT,
 )
 _make = maker(PACKING)
+in_python_as(PACKING, Packing, "items", "profit", "weight", "k", "c_star", "variance")
 
 
 @inlined
@@ -180,16 +181,9 @@ def _fill(state: Native, items: Native, x: Native, flips: Native) -> Totals:
     return totals
 
 
-@borrowing
-def _check_and_spend(state: Native, x: Native, flips: Native) -> None:
-    check_assigned(x.items)
-    check_assigned(flips)
-    _spend(state)
-
-
 @inlined
 def _mutant(state: Native, x: Native, flips: Native) -> Native:
-    _check_and_spend(state, x, flips)
+    _spend(state)
     if flips._listed and listed_at(flips._listed, 0) == state.n:  # nothing flips
         return x
     items = uncleared(state.n)
@@ -234,7 +228,6 @@ def _note_items(state: Native, words: Native) -> None:
 
 @borrowing
 def _report(state: Native, best: Native, population: int) -> None:
-    check_assigned(best.items)
     if not population >= 0:
         raise ValueError("report's population is a number of members, and cannot be negative")
     state.best[0], state.best[1], state.best[2] = best.profit, best.weight, best._spread

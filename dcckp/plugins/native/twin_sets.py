@@ -7,6 +7,7 @@ numba frees a variable after its last mention, even if its `_words` are still be
 are read only of a function's arguments, which its caller keeps, and of a set that it returns.
 """
 
+import ctypes
 import operator
 from collections.abc import Callable
 
@@ -20,9 +21,9 @@ from .bindings import (
     Native,
     Type,
     allocate,
-    borrowing,
     by_types,
     called,
+    in_python_as,
     inlined,
     is_a,
     maker,
@@ -87,16 +88,9 @@ def lowest_item(word: int, bits: int) -> int:
     return 64 * word + count_bits((bits & -bits) - 1)
 
 
-@borrowing
-def check_assigned(items: Native) -> None:
-    if items._n == 0:  # numba fills such a variable with zeros
-        raise UnboundLocalError("a packing or a set of items was used before it had a value")
-
-
 @called
 def in_words(items: Native) -> Native:
     """The same set, not listed."""
-    check_assigned(items)
     if not items._listed:
         return items
     made = no_items(items._n)
@@ -115,6 +109,18 @@ def in_order(items: Native) -> list[int]:
             found.append(lowest_item(word, bits))
             bits &= bits - 1
     return found
+
+
+def _as_frozenset(address: int, n: int, listed: int) -> frozenset[int]:
+    if listed:
+        return frozenset((listed >> place * _FIELD) % 2**_FIELD for place in range(USUAL_FLIPS)) - {
+            n
+        }
+    words = (ctypes.c_int64 * (n // 64 + 1)).from_address(address)
+    return frozenset(item for item in range(n) if words[item // 64] >> item % 64 & 1)
+
+
+in_python_as(ITEMS, _as_frozenset, "_words", "_n", "_listed")
 
 
 def as_items(given: Native, n: int) -> Native:
@@ -204,7 +210,7 @@ def _size(items: Native) -> int:
     if items._listed:
         for place in range(USUAL_FLIPS):
             size += listed_at(items._listed, place) != items._n
-    elif items._n:
+    else:
         for word in range(count_words(items._n)):
             size += count_bits(items._words[word])
     return size

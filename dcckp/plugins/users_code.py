@@ -1,0 +1,253 @@
+"""Which code is the user's, and a digest of all that a function of theirs depends on.
+
+The digest is of bytecode and values, so it needs no source text, and ignores comments and places.
+"""
+
+import contextlib
+import copyreg
+import dis
+import hashlib
+import inspect
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
+from pathlib import Path
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Namespace: TypeAlias = Mapping[str, Any]  # a module's variables
+
+_COMMON = {"dcckp", "numba", "numpy", "pandas", "scipy"}
+_STANDARD_FOLDER = Path(os.__file__).resolve().parent
+# Instructions that come and go with the layout of the text, or with where a module was imported.
+_PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL"}
+# What Python notes in a class, and which changes nothing that it does.
+_CLASS_NOTES = {
+    *("__doc__", "__module__", "__qualname__", "__firstlineno__", "__slotnames__"),
+    *("__annotations__", "__annotations_cache__", "__annotate_func__"),
+}
+
+
+def _package(namespace: Namespace) -> str:
+    return str(namespace.get("__name__")).partition(".")[0]
+
+
+def is_common(namespace: Namespace) -> bool:
+    """Whether a module is Python's, ours or of a library that we rest on, wherever that lies."""
+    package, file = _package(namespace), namespace.get("__file__") or ""
+    if package not in sys.stdlib_module_names:
+        return package in _COMMON
+    # A user's file may have a standard name, such as trace.py.
+    return not file.endswith(".py") or Path(file).resolve().is_relative_to(_STANDARD_FOLDER)
+
+
+@cache
+def _installed_digest(file: str) -> str | None:
+    """That of the Python files of the installed package to which a file belongs, if it does."""
+    path = Path(file).resolve()
+    for package in (path, *path.parents):
+        if package.parent.name in ("site-packages", "dist-packages"):
+            return _digest_of_files(package)
+    return None
+
+
+@cache
+def _digest_of_files(package: Path) -> str:
+    files = [package] if package.is_file() else package.rglob("*.py")
+    digests = sorted(hashlib.sha256(file.read_bytes()).digest() for file in files)
+    return hashlib.sha256(b"".join(digests)).hexdigest()
+
+
+def codes(code: CodeType) -> Iterator[CodeType]:
+    """Some code, and that of the lambdas, functions and classes inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from codes(constant)
+
+
+def globals_of(function: FunctionType) -> dict[str, Any]:
+    """The global variables that a function reads."""
+    steps = (step for code in codes(function.__code__) for step in dis.get_instructions(code))
+    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+    found = sorted((names - {"__name__"}) & function.__globals__.keys())
+    return {name: function.__globals__[name] for name in found}
+
+
+def _imported_by(function: FunctionType) -> Iterator[ModuleType]:
+    """The modules of the import statements inside a function."""
+    for code in codes(function.__code__):
+        steps = [step for step in dis.get_instructions(code) if step.opname not in _PADDING]
+        for level, names, step in zip(steps, steps[1:], steps[2:]):
+            if step.opname == "IMPORT_NAME":
+                with contextlib.suppress(ImportError):  # the run will say so, if it gets there
+                    yield __import__(
+                        step.argval, function.__globals__, None, names.argval, level.argval
+                    )
+
+
+def _instructions(code: CodeType) -> Iterator[tuple[object, ...]]:
+    """What some code does, with each jump as the number of the instruction that it leads to."""
+    bytecode = dis.Bytecode(code)
+    steps = [step for step in bytecode if step.opname not in _PADDING]
+    place = np.array([step.offset for step in steps]).searchsorted
+    for step, following in zip(steps, [*steps[1:], steps[-1]]):
+        if following.opname == "STORE_NAME" and following.argval in _CLASS_NOTES:
+            continue
+        if step.opcode in dis.hasconst:
+            yield step.opname, code.co_consts[step.arg or 0]
+        elif step.opcode in dis.hasjrel:
+            yield step.opname, int(place(step.argval))
+        else:
+            yield step.opname.replace("LOAD_METHOD", "LOAD_ATTR"), step.argval
+    for start, end, target, *_ in bytecode.exception_entries:  # type: ignore[attr-defined]
+        yield "except", *place([start, end, target]).tolist()
+
+
+def _home(kind: type) -> Namespace:
+    return getattr(sys.modules.get(kind.__module__), "__dict__", {})
+
+
+class Survey:
+    """Follows a function or an object to all the code and data that it can reach.
+
+    The user's functions, classes and objects are taken apart. Of their modules, the variables that
+    are named anywhere count. Libraries are known by name, and other installed packages by their
+    files too; but the first package that is met is the user's, even if it is installed.
+    """
+
+    def __init__(self, root: object) -> None:
+        self.names: set[str] = set()  # every word in the code, and in text
+        self.namespaces: dict[int, Namespace] = {}  # of the user's, by their `id`
+        self.inner_imports: list[str] = []  # the user's modules that a function imports itself
+        self._first_package: str | None = None
+        self._open: dict[int, Namespace] = {}  # those whose variables can be reached by any name
+        self._seen: dict[
+            int, tuple[object, str]
+        ] = {}  # the object is kept, so its id stays its own
+        digests = [self._digest(root)]
+        followed: set[tuple[int, str]] = set()
+        while reachable := [one for one in self._reachable() if one not in followed]:
+            followed.update(reachable)
+            digests += [self._digest((name, self._open[home][name])) for home, name in reachable]
+        self.digest = self._digest(tuple(digests))[:16]
+
+    def _reachable(self) -> Iterator[tuple[int, str]]:
+        for home, namespace in self._open.items():
+            for name in sorted(self.names & namespace.keys()):
+                if not name.startswith("__"):
+                    yield home, name
+
+    def _library(self, namespace: Namespace) -> str | None:
+        """What stands for a module, unless it is the user's."""
+        name, file = namespace.get("__name__"), namespace.get("__file__")
+        if is_common(namespace):
+            return name
+        self._first_package = self._first_package or _package(namespace)
+        if file and _package(namespace) != self._first_package and _installed_digest(file):
+            return f"{name} {_installed_digest(file)}"
+        self.namespaces[id(namespace)] = namespace
+        return None
+
+    def _digest(self, value: object) -> str:
+        if type(value) is str and value.isidentifier():
+            self.names.add(value)
+        if type(value) is bytes:
+            return hashlib.sha256(value).hexdigest()
+        if value is None or type(value) in (bool, int, float, complex, str):
+            return ascii(value)
+        if id(value) not in self._seen:
+            self._seen[id(value)] = value, "itself"  # for what refers back to it
+            text = " ".join([self._digest(part) for part in self._parts(value)])
+            self._seen[id(value)] = value, hashlib.sha256(text.encode()).hexdigest()
+        return self._seen[id(value)][1]
+
+    def _parts(self, value: Any) -> list[object]:
+        kind = type(value)
+        if kind in (tuple, list):
+            return [f"<{kind.__name__}>", *value]
+        if kind in (dict, MappingProxyType):
+            return ["<dict>", *value.items()]
+        if kind in (set, frozenset):  # whose order differs from process to process
+            return ["<set>", *sorted(map(self._digest, value))]
+        if kind is np.ndarray or isinstance(value, np.generic):
+            content = value.tolist() if value.dtype.hasobject else value.tobytes()
+            return [kind, str(value.dtype), value.shape, content]
+        if kind is CodeType:
+            counts = value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount
+            stars = value.co_flags & (inspect.CO_VARARGS | inspect.CO_VARKEYWORDS)
+            return [counts, stars, value.co_varnames, value.co_freevars, *_instructions(value)]
+        if kind is FunctionType:
+            return self._function_parts(value)
+        if kind is MethodType:
+            return [value.__func__, value.__self__]
+        if kind is property:
+            return [kind, value.fget, value.fset]
+        if isinstance(value, ModuleType):
+            if library := self._library(vars(value)):
+                return [library]
+            self._open[id(vars(value))] = vars(value)
+            return ["<module>", value.__name__]
+        if isinstance(value, type):
+            return self._class_parts(value)
+        return self._object_parts(value)
+
+    def _function_parts(self, function: FunctionType) -> list[object]:
+        remembered = []
+        for cell in function.__closure__ or ():
+            with contextlib.suppress(ValueError):  # not assigned yet
+                remembered.append(cell.cell_contents)
+        if library := self._library(function.__globals__):
+            is_made = (
+                "<locals>" in function.__code__.co_qualname
+            )  # perhaps around a user's function
+            return [library, function.__code__.co_qualname, remembered if is_made else None]
+
+        imported = list(_imported_by(function))
+        self.inner_imports += [one.__name__ for one in imported if not self._library(vars(one))]
+        if {"globals", "eval"} & {
+            name for code in codes(function.__code__) for name in code.co_names
+        }:
+            self._open[id(function.__globals__)] = function.__globals__
+        defaults = function.__defaults__, function.__kwdefaults__
+        variables = globals_of(function), remembered, vars(function)
+        return [function.__code__, defaults, variables, imported]
+
+    def _class_parts(self, kind: type) -> list[object]:
+        if library := self._library(_home(kind)):
+            return [library, kind.__qualname__]
+        members = {name: one for name, one in vars(kind).items() if name not in _CLASS_NOTES}
+        return [type(kind), kind.__bases__, members]
+
+    def _object_parts(self, value: Any) -> list[object]:
+        """What pickle would keep of it. Of a lock, a file or the like, that is only its class."""
+        kind = type(value)
+        if _package(_home(kind)) == "numba" and hasattr(value, "py_func"):
+            return [kind, value.py_func]
+        if self._library(_home(kind)):  # such as scipy's `norm`, which holds a random state
+            for name, one in _home(kind).items():
+                if one is value:
+                    return [kind, name]
+        try:
+            reduce = copyreg.dispatch_table.get(kind)
+            reduced = reduce(value) if reduce else value.__reduce_ex__(4)
+        except Exception:
+            reduced = ""
+        if isinstance(reduced, str):  # by its name, as `math.log` and what `lru_cache` returns
+            module = getattr(value, "__module__", None)
+            wrapped = getattr(value, "__wrapped__", None)
+            return [kind, wrapped] if wrapped else [kind, module, reduced]
+        return [kind, *(_settled(part, kind) for part in reduced)]
+
+
+def _settled(part: object, kind: type) -> object:
+    """A part of a pickled object, without what it has only worked out and cached so far."""
+    if isinstance(part, Iterator):
+        return list(part)
+    if type(part) is not dict:
+        return part
+    cached = {name for name in part if isinstance(getattr(kind, str(name), None), cached_property)}
+    return {name: value for name, value in part.items() if name not in cached} or None
