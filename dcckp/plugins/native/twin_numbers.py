@@ -241,12 +241,12 @@ _OF_INTEGERS: dict[object, Native] = {
     math.trunc: _as_it_is,
     round: _as_it_is,
 }
-_MATH = [
+_MATH: list[Callable[..., float]] = [
     *(math.log, math.log2, math.log10, math.log1p, math.sqrt, math.exp, math.exp2, math.expm1),
     *(math.sin, math.cos, math.tan, math.asin, math.acos),
     *(math.sinh, math.cosh, math.acosh, math.atanh),
 ]
-_OF_ONE_NUMBER = {
+_OF_ONE_NUMBER: dict[object, Native] = {
     **{one: _of_math(one) for one in _MATH},
     **{one: _to_whole(one) for one in (int, round, math.floor, math.ceil, math.trunc)},
 }
