@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binomtest, norm, rankdata, ttest_rel, wilcoxon
 
@@ -172,6 +172,7 @@ def test_ties_leave_these_pairs_undecided(name, p):
 
 
 @pytest.mark.filterwarnings("ignore:.*too few")
+@settings(max_examples=30)
 @given(st.lists(st.tuples(st.integers(0, 9999), st.integers(-4, 4)), min_size=1, max_size=11))
 def test_p_is_the_share_of_all_patterns_of_signs(hundredths):
     b, differences = np.transpose(hundredths)

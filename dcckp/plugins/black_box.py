@@ -380,4 +380,5 @@ def run_function(
     owns_its_loop = problem._leader is not None
     if not (problem._has_reported or owns_its_loop):
         raise ValueError(NEVER_REPORTED)
-    return referee.trace()
+    stopped_early = (referee.has_started or owns_its_loop) and referee.t < referee.schedule.end - 1
+    return referee.trace()._replace(stopped_early=stopped_early)

@@ -14,4 +14,5 @@ def default_name(function: object) -> str:
 
 def _shown(argument: object) -> str:
     """A function would print with its address, which is another in each process."""
-    return getattr(argument, "__name__", None) or str(argument)
+    is_named = "<" not in getattr(argument, "__qualname__", "<")  # no lambda, and no closure
+    return default_name(argument) if is_named else str(argument)

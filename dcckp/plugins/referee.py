@@ -89,8 +89,7 @@ class Referee:
 
     def trace(self) -> Trace:
         """The finished run. If the function returned early, its last report stands."""
-        stopped_early = self.t < self.schedule.end - 1
         if not self.has_ended:
             self._let_best_stand(until=self.schedule.end)
         mean_population = self.headcount / self.schedule.iterations
-        return Trace(np.array(self.log, ENTRY), mean_population, {}, self.packings, stopped_early)
+        return Trace(np.array(self.log, ENTRY), mean_population, {}, self.packings)

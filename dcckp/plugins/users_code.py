@@ -6,6 +6,7 @@ The digest is of bytecode and values, so it needs no source text, and ignores co
 import contextlib
 import copyreg
 import dis
+import gc
 import hashlib
 import inspect
 import os
@@ -114,32 +115,35 @@ def _home(kind: type) -> Namespace:
 class Survey:
     """Follows a function or an object to all the code and data that it can reach.
 
-    The user's functions, classes and objects are taken apart. Of their modules, the variables that
-    are named anywhere count. Libraries are known by name, and other installed packages by their
-    files too; but the first package that is met is the user's, even if it is installed.
+    The user's functions, classes and objects are taken apart. Of a module, the variables that are
+    named anywhere count. Libraries are known by name, and other installed packages by their files
+    too; but the first package that is met is the user's, even if it is installed.
     """
 
     def __init__(self, root: object) -> None:
         self.names: set[str] = set()  # every word in the code, and in text
+        self.defined: set[str] = set()  # the names of the user's functions and classes
         self.namespaces: dict[int, Namespace] = {}  # of the user's, by their `id`
-        self.inner_imports: list[str] = []  # the user's modules that a function imports itself
         self._first_package: str | None = None
         self._open: dict[int, Namespace] = {}  # those whose variables can be reached by any name
-        self._seen: dict[
-            int, tuple[object, str]
-        ] = {}  # the object is kept, so its id stays its own
-        digests = [self._digest(root)]
-        followed: set[tuple[int, str]] = set()
-        while reachable := [one for one in self._reachable() if one not in followed]:
-            followed.update(reachable)
-            digests += [self._digest((name, self._open[home][name])) for home, name in reachable]
-        self.digest = self._digest(tuple(digests))[:16]
+        self._classes: list[type] = []  # of the user's
+        self._seen: dict[int, tuple[object, str]] = {}  # each object is kept, and so is its id
+        digests = {(0, ""): self._digest(root)}
+        while new := {place: one for place, one in self._reachable() if place not in digests}:
+            digests |= {place: self._digest((place[1], one)) for place, one in new.items()}
+        self.digest = self._digest(tuple(digests.values()))[:16]
 
-    def _reachable(self) -> Iterator[tuple[int, str]]:
+    def _reachable(self) -> Iterator[tuple[tuple[int, str], object]]:
+        """What the code so far may look up as it runs, each with its owner's id and its name."""
+        makes_names = bool(self.names & {"getattr", "globals", "vars", "eval"})
         for home, namespace in self._open.items():
-            for name in sorted(self.names & namespace.keys()):
-                if not name.startswith("__"):
-                    yield home, name
+            for name, value in sorted(namespace.items()):
+                is_code = home in self.namespaces and isinstance(value, FunctionType | type)
+                if (name in self.names or (makes_names and is_code)) and not name.startswith("__"):
+                    yield (home, name), value
+        if "__subclasses__" in self.names:
+            for kind in self._classes:
+                yield (id(kind), "__subclasses__"), type.__subclasses__(kind)
 
     def _library(self, namespace: Namespace) -> str | None:
         """What stands for a module, unless it is the user's."""
@@ -187,10 +191,9 @@ class Survey:
         if kind is property:
             return [kind, value.fget, value.fset]
         if isinstance(value, ModuleType):
-            if library := self._library(vars(value)):
-                return [library]
-            self._open[id(vars(value))] = vars(value)
-            return ["<module>", value.__name__]
+            if not is_common(vars(value)):
+                self._open[id(vars(value))] = vars(value)
+            return ["<module>", self._library(vars(value)) or value.__name__]
         if isinstance(value, type):
             return self._class_parts(value)
         return self._object_parts(value)
@@ -206,24 +209,26 @@ class Survey:
             )  # perhaps around a user's function
             return [library, function.__code__.co_qualname, remembered if is_made else None]
 
-        imported = list(_imported_by(function))
-        self.inner_imports += [one.__name__ for one in imported if not self._library(vars(one))]
-        if {"globals", "eval"} & {
-            name for code in codes(function.__code__) for name in code.co_names
-        }:
+        self.defined.add(function.__name__)
+        if any({"globals", "eval"} & set(code.co_names) for code in codes(function.__code__)):
             self._open[id(function.__globals__)] = function.__globals__
         defaults = function.__defaults__, function.__kwdefaults__
         variables = globals_of(function), remembered, vars(function)
-        return [function.__code__, defaults, variables, imported]
+        return [function.__code__, defaults, variables, *_imported_by(function)]
 
     def _class_parts(self, kind: type) -> list[object]:
-        if library := self._library(_home(kind)):
-            return [library, kind.__qualname__]
+        if is_common(_home(kind)):
+            return [kind.__module__, kind.__qualname__]
         members = {name: one for name, one in vars(kind).items() if name not in _CLASS_NOTES}
+        if library := self._library(_home(kind)):  # DEAP's `creator` makes classes from arguments
+            constants = [one for one in members.items() if type(one[1]) in (int, float, tuple)]
+            return [library, kind.__qualname__, constants]
+        self.defined.add(kind.__name__)
+        self._classes.append(kind)
         return [type(kind), kind.__bases__, members]
 
     def _object_parts(self, value: Any) -> list[object]:
-        """What pickle would keep of it. Of a lock, a file or the like, that is only its class."""
+        """What pickle would keep of it. Of a lock, a file or the like, only the class counts."""
         kind = type(value)
         if _package(_home(kind)) == "numba" and hasattr(value, "py_func"):
             return [kind, value.py_func]
@@ -239,7 +244,8 @@ class Survey:
         if isinstance(reduced, str):  # by its name, as `math.log` and what `lru_cache` returns
             module = getattr(value, "__module__", None)
             wrapped = getattr(value, "__wrapped__", None)
-            return [kind, wrapped] if wrapped else [kind, module, reduced]
+            inner = [one for one in gc.get_referents(value) if isinstance(one, FunctionType)]
+            return [kind, wrapped] if wrapped else [kind, module, reduced, inner]
         return [kind, *(_settled(part, kind) for part in reduced)]
 
 

@@ -82,12 +82,12 @@ def stored_version(part: AnyAlgorithm | Bound) -> str | None:
     return str(part.version)
 
 
-def stored_code(part: AnyAlgorithm | Bound) -> str | None:
-    """A digest of the code, if it is the user's and is to be stored."""
+def stored_code(part: AnyAlgorithm | Bound) -> dict[str, str]:
+    """The field with a digest of the code, if that is the user's and is to be stored."""
     if isinstance(part, BuiltIn) or part.version is None:
-        return None
+        return {}
     if isinstance(part, Algorithm):
-        return Survey(part.function).digest
-    return (
-        None if formulas.is_built_in(part) else Survey((part.margin, part.tail, part.traits)).digest
-    )
+        return {"algorithm_code": Survey(part.function).digest}
+    if formulas.is_built_in(part):
+        return {}
+    return {"bound_code": Survey((part.margin, part.tail, part.traits)).digest}

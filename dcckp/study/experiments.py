@@ -231,9 +231,8 @@ def compute(
     total = len(results) + len(jobs)
     writer = None
     try:
-        for algorithm in {
-            job.setting.algorithm.name: job.setting.algorithm for job in jobs
-        }.values():
+        algorithms = {job.setting.algorithm.name: job.setting.algorithm for job in jobs}
+        for algorithm in algorithms.values():
             prepare(algorithm)
         with contextlib.ExitStack() as stack:
             if store is not None and any(job.setting.record for job in jobs):

@@ -159,14 +159,11 @@ def _settings(
         (name, delta, alpha): _risk(knapsack, bounds[name], delta, alpha)
         for name, delta, alpha in itertools.product(bounds, axes["delta"], axes["alpha"])
     }
-    digests = {
-        **{("algorithm_code", one.name): contenders.stored_code(one) for one in algorithms},
-        **{("bound_code", name): contenders.stored_code(one) for name, one in bounds.items()},
-    }
+    algorithm_code = {one.name: contenders.stored_code(one) for one in algorithms}
+    bound_code = {name: contenders.stored_code(one) for name, one in bounds.items()}
     settings = []
     for numbers, motion, window in _combinations(knapsack, axes, by_tau):
         for algorithm, bound in itertools.product(algorithms, bounds):
-            parts = ("algorithm_code", algorithm.name), ("bound_code", bound)
             setting = Setting(
                 instance=label,
                 knapsack=knapsack,
@@ -176,7 +173,7 @@ def _settings(
                 motion=motion,
                 usual_window=window,
                 measures=measures.USUAL,
-                code={part[0]: digest for part in parts if (digest := digests[part])},
+                code=algorithm_code[algorithm.name] | bound_code[bound],
             )
             settings.append(setting)
     for algorithm in algorithms:

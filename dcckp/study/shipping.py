@@ -1,116 +1,112 @@
-"""A user's code on its way to another process. It goes by value, so what runs is what was given.
+"""A user's code on its way to another process, where it must be what was handed over.
 
-By name, a worker would import it: from a file that may have been edited, without the constants that
-were set since, and only once, however often the user reloads it.
+What a notebook defines travels by value. A module goes by its name, and a worker imports it:
+perhaps long ago, or from a file that has been edited since. So the worker compares digests.
 """
 
-import contextlib
-import functools
 import importlib
 import io
+import os
 import pickle
+import random
 import sys
 import threading
-from collections.abc import Callable, Iterable
-from types import ModuleType
-from typing import Any
+import uuid
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 
 from ..plugins.users_code import Survey
 
-_CACHED_FUNCTION = type(functools.cache(print))
-_registering = threading.Lock()  # cloudpickle has one list of modules for the whole process
-_imported: dict[str, int] = {}  # in a worker: the stamp under which each module was last imported
+_THIS_IMPORT = uuid.uuid4()  # with the process's number, it tells a worker from the sender
+_lock = threading.Lock()  # a Dask worker may have several threads
 
 
-class _Call:
-    """Unpickles as the result of a call."""
+class _Expected(NamedTuple):
+    """What a worker's copy of the user's modules must be."""
 
-    def __init__(self, function: Callable[..., object], *arguments: object) -> None:
-        self._call = function, arguments
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._call
-
-
-def _same(module: ModuleType) -> ModuleType:
-    return module
+    stamps: dict[str, int]  # for each module, a number that changes when it is reloaded
+    names: tuple[str, ...]  # the variables that count
+    digest: str
+    sender: tuple[uuid.UUID, int]
+    path: list[str]  # the sender's `sys.path`, if the worker is on its machine
 
 
-def _cached(function: Callable[..., object], options: dict[str, Any]) -> Callable[..., object]:
-    return functools.lru_cache(**options)(function)
+_checked: list[_Expected] = []  # in a worker, the last one that it met
+
+
+def _digest(modules: Iterable[str], names: tuple[str, ...]) -> str:
+    return Survey(([importlib.import_module(name) for name in modules], names)).digest
+
+
+def _check(expected: _Expected) -> None:
+    """Import the modules afresh if need be. Refuse if they are still not the sender's."""
+    stamps, names, digest, sender, path = expected
+    if _checked == [expected] or sender == (_THIS_IMPORT, os.getpid()):
+        return
+    sys.path[:] = path or sys.path
+    if not _checked or _checked.pop().stamps != stamps or _digest(stamps, names) != digest:
+        for name in stamps:
+            sys.modules.pop(name, None)
+        importlib.invalidate_caches()
+        if _digest(stamps, names) != digest:
+            raise ValueError(
+                f"a worker that imports {', '.join(stamps)} does not get what you have: a file was "
+                "edited and not reloaded, or a variable has changed or differs at each import"
+            )
+    _checked.append(expected)
+
+
+def _shared(module: str, name: str) -> object:
+    return getattr(importlib.import_module(module), name)
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Sends a module as a new one with the variables that are named, and a cache empty."""
+    """Leaves Python's and NumPy's own generators where they are: `seed` would not reach a copy."""
 
-    def __init__(self, file: io.BytesIO, modules: list[ModuleType], names: set[str]) -> None:
-        super().__init__(file)
-        self._names = names
-        self._copies = {module: _Call(ModuleType, module.__name__) for module in modules}
-        for module, copy in self._copies.items():  # so that it shares them with its functions
-            self.globals_ref[id(vars(module))] = _Call(vars, copy)
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, ModuleType) and value in self._copies:
-            variables = {name: one for name, one in vars(value).items() if name in self._names}
-            return _same, (self._copies[value],), variables
-        if (
-            isinstance(value, _CACHED_FUNCTION)
-            and sys.modules.get(value.__module__) in self._copies
-        ):
-            return _cached, (value.__wrapped__, value.cache_parameters())
+    def reducer_override(self, value: object) -> Any:
+        for place in (("random", "_inst"), ("numpy.random.mtrand", "_rand")):
+            if isinstance(value, random.Random | np.random.RandomState) and value is _shared(
+                *place
+            ):
+                return _shared, place
         return super().reducer_override(value)
 
 
 def unpack(parcel: bytes) -> Any:
-    """What was packed. Its modules are imported too, as they may set a library up (DEAP, say)."""
+    """What `Shipper.pack` was given."""
     file = io.BytesIO(parcel)
-    stamps = pickle.load(file)
-    for name, stamp in stamps.items():
-        module = sys.modules.get(name)
-        is_senders = id(getattr(module, "__spec__", None)) == stamp  # Dask may work in its threads
-        if _imported.get(name) != stamp and not is_senders:
-            with contextlib.suppress(Exception):  # the worker need not have the file
-                importlib.reload(module) if module else importlib.import_module(name)
-            _imported[name] = stamp
-    return pickle.load(file)
+    with _lock:
+        _check(pickle.load(file))
+        return pickle.load(file)
 
 
 class Shipper:
-    """Packs whatever refers to some functions. `obstacle` says why they cannot be sent, if so."""
+    """Packs whatever refers to some functions, with what a worker needs to check its imports."""
 
-    def __init__(self, functions: Iterable[object]) -> None:
-        functions = list(functions)
+    def __init__(self, functions: Iterable[object], is_local: bool) -> None:
         surveys = [Survey(function) for function in functions]
-        self._names = {name for survey in surveys for name in survey.names}
         homes = {home for survey in surveys for home in survey.namespaces}
-        self._modules = [
-            module
-            for module in list(sys.modules.values())
-            if id(getattr(module, "__dict__", None)) in homes
-            and vars(module).get("__file__", ".py").endswith(".py")
-        ]
-        self.obstacle: str | None = None
-        if imports := [name for survey in surveys for name in survey.inner_imports]:
-            self.obstacle = f"{imports[0]} is imported inside a function: import it at the top"
-        try:
-            self.pack(functions)
-        except (TypeError, pickle.PicklingError) as error:
-            self.obstacle = f"{error}: create that inside your function"
+        stamps = {
+            name: id(module.__spec__)
+            for name, module in sorted(sys.modules.copy().items())
+            if id(getattr(module, "__dict__", None)) in homes and _can_be_imported(name)
+        }
+        names = tuple(sorted({name for one in surveys for name in one.names | one.defined}))
+        sender = _THIS_IMPORT, os.getpid()
+        path = list(map(os.path.abspath, sys.path)) if is_local else []
+        self._expected = _Expected(stamps, names, _digest(stamps, names), sender, path)
 
     def pack(self, things: object) -> bytes:
-        """A parcel for `unpack`."""
         file = io.BytesIO()
-        importable = [one for one in self._modules if one.__name__ != "__main__"]
-        pickle.dump(
-            {one.__name__: id(one.__spec__) for one in importable}, file
-        )  # new after a reload
-        with _registering, contextlib.ExitStack() as stack:
-            for module in self._modules:
-                if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
-                    cloudpickle.register_pickle_by_value(module)
-                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
-            _Pickler(file, self._modules, self._names).dump(things)
+        pickle.dump(self._expected, file)
+        _Pickler(file).dump(things)
         return file.getvalue()
+
+
+def _can_be_imported(name: str) -> bool:
+    """Not the script or notebook itself, nor a module that its author has cloudpickle send."""
+    is_sent = {name, name.partition(".")[0]} & cloudpickle.list_registry_pickle_by_value()
+    return getattr(sys.modules[name].__spec__, "name", None) == name and not is_sent

@@ -50,13 +50,17 @@ def _do(place: int, job: Job, stop: threading.Event | None = None) -> list[Done]
     return [(place, perform(job.setting, job.run, stop))]
 
 
-def _shipper(jobs: Iterable[Job]) -> Shipper:
-    """For all of the user's functions that the jobs have."""
-    functions: dict[int, object] = {}
-    for setting in {job.setting: None for job in jobs}:
+def _functions(jobs: Iterable[Job]) -> list[object]:
+    """All parts of some jobs that may have code of the user's."""
+    found: dict[int, object] = {}
+    for setting in dict.fromkeys(job.setting for job in jobs):
         parts = setting.algorithm, setting.bound, setting.motion, *setting.measures.values()
-        functions |= {id(part): part for part in parts}
-    return Shipper(functions.values())
+        found |= {id(part): part for part in parts}
+    return list(found.values())
+
+
+def _try_to_unpack(parcel: bytes) -> None:
+    unpack(parcel)
 
 
 def _do_batch(parcel: bytes) -> list[Done]:
@@ -72,14 +76,16 @@ def _start(
 ) -> Generator[list[Done], None, None]:
     """Jobs of one kind, by their places. Kernels release the GIL, and Python functions do not."""
     if cores > 1 and not next(iter(jobs.values())).is_compiled:
-        shipper = _shipper(jobs.values())
-        if shipper.obstacle is None:
+        functions = _functions(jobs.values())
+        try:
+            shipper = Shipper(functions, is_local=True)
+            list(_pool(cores, "loky")([joblib.delayed(_try_to_unpack)(shipper.pack(functions))]))
+        except Exception as error:  # pickling and importing can fail in any way
+            messages.say(f"Your code runs on one core, as it cannot be sent to others: {error}")
+            cores = 1
+        else:
             parcels = (shipper.pack([pair]) for pair in jobs.items())
             return _pool(cores, "loky")(map(joblib.delayed(_do_batch), parcels))
-        messages.say(
-            f"Your code runs on one core, as it cannot be sent to others: {shipper.obstacle}"
-        )
-        cores = 1
     return _pool(cores, "threading")(joblib.delayed(_do)(*pair, stop) for pair in jobs.items())
 
 
@@ -147,9 +153,7 @@ def on_dask(jobs: list[Job], client: "Client") -> Finished:
     """
     from distributed import as_completed
 
-    shipper = _shipper(jobs)
-    if shipper.obstacle:
-        raise ValueError(f"your code cannot be sent to Dask's workers: {shipper.obstacle}")
+    shipper = Shipper(_functions(jobs), is_local=False)
     batches = _batches(jobs)
     waiting: set[Future] = set()
     finished = as_completed(loop=client.loop, with_results=True, raise_errors=False)

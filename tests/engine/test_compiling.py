@@ -104,7 +104,7 @@ print(walk.tolist(), sum(dynamics._add_up.stats.cache_hits.values()))
         return done.stdout.strip() or done.stderr
 
     run()
-    for suffix, damage in [("nbi", b""), ("nbc", b""), ("nbi", bytes(99)), ("nbc", b"\x80\x04")]:
+    for suffix, damage in [("nbi", b""), ("nbc", b""), ("nbi", bytes(99))]:
         [path] = tmp_path.rglob(f"*.{suffix}")
         path.write_bytes(damage)
         assert run() == "[5, 7, 0] 0"

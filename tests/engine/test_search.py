@@ -18,9 +18,11 @@ def test_pausing_changes_nothing(name):
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_future_capacities_have_no_influence(name):
+    """With given windows: the default ones are made for the size of the changes, as r is."""
+    algorithm = dcckp.variant(name, **{"window": 500} if name.startswith("nsga2") else {})
+    setting = {"algorithm": algorithm, "eta": 500, "tau": 150, "iterations": 450}
     one, other = (
-        dcckp.history(algorithm=name, capacities=[8000, 7000, last], tau=150, iterations=450).log
-        for last in (3000, 12_000)
+        dcckp.history(capacities=[8000, 7000, last], **setting).log for last in (3000, 12_000)
     )
     assert one.query("iteration < 300").equals(other.query("iteration < 300")) and not one.equals(
         other

@@ -3,6 +3,7 @@
 import itertools
 import math
 import operator
+import sys
 
 import numpy as np
 import pytest
@@ -15,9 +16,10 @@ pytestmark = [pytest.mark.slow, pytest.mark.lowest]
 
 WHOLE = [0, 1, -1, 2, -2, 3, -7, 39, 40, 62, 63, 64, 65, 2**31, -(2**32), 2**53 + 1, 2**63 - 1]
 WHOLE.append(-(2**63))
+NO_SENTINEL = [min(number, sys.maxsize - 1) for number in WHOLE]  # which may become a float
 FLOATS = [0.0, 0.5, -0.5, 1.0, -1.0, 1.1, 2.675, -8.0, 710.0, 2.0**53, 1e19, -1e300, math.inf]
 FLOATS.append(math.nan)
-NAMES = {"math": math, "np": np, "operator": operator}
+NAMES = {"math": math, "np": np, "operator": operator, "sys": sys}
 
 
 def outcome(function, *arguments):
@@ -45,7 +47,7 @@ def is_beyond_numba(value, *arguments):
         ("operator.mul(a, b); sum([a, b]); math.floor(a)", WHOLE, WHOLE),
         ("a**b; pow(a, b); a << b", WHOLE, [0, 1, 2, 39, 40, 62, 63, 64, 65]),
         ("a**b; a << b", WHOLE[1:], [-1, -3]),
-        ("a**b; b < a; b == a; a if b % 2 else b; [a, b][1]", FLOATS, WHOLE),
+        ("a**b; b < a; b == a; a if b % 2 else b; [a, b][1]", FLOATS, NO_SENTINEL),
         ("a**b; math.hypot(a, b)", FLOATS, FLOATS),
         ("math.log(a); math.log1p(a); math.sqrt(a); math.exp(a); math.acos(a)", FLOATS, [0]),
         ("math.sin(a); math.atanh(a); int(a); round(a); math.ceil(a); round(a, b)", FLOATS, [2]),
@@ -91,6 +93,7 @@ def mine(problem, rng):
         (["try: y = 10**(19 * late)", "except Exception: y = 0"], OverflowError, "64 bits"),
         (["y = np.zeros(1, np.int8)", "y[0] = 300 * late"], OverflowError, "NumPy type"),
         (["y = np.uint8(200) + np.uint8(100 * late)"], OverflowError, "NumPy type"),
+        (["y = sum(np.full(2, 100 * late, np.int8))"], OverflowError, "NumPy type"),
         (["y = 2 ** np.array([-late])"], ValueError, "negative integer powers"),
     ],
 )
@@ -106,6 +109,9 @@ def test_what_python_allows_is_no_fault():
         "for j in range(1): y = sum([i for i in range(3)])",
         "try: z = math.log(t % 2)",
         "except Exception: z = 4.0",
+        "lowest = sys.maxsize",
+        "if x.c_star < lowest: lowest = x.c_star",
+        "x = problem.evaluate([i for i in range(9) if i < lowest])",
         "problem.report(x, y + j + int(z) + 2**62 // 2**61)",
         "continue",
     )

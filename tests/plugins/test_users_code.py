@@ -15,8 +15,6 @@ from dcckp.plugins.users_code import Survey
 
 from ..support import SHORT, python
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*returned before")
-
 STUDY = SHORT | {"workers": 1}
 
 
@@ -118,6 +116,8 @@ def test_a_name_is_only_a_label(tmp_path):
         runs = dcckp.experiment(algorithm=mine, store=tmp_path, **STUDY)
         assert runs.attrs["reused"] == reused and set(runs.algorithm) == {name}
     assert dcckp.Algorithm(partial(first, k=closure)).name == "first(k=closure)"
+    made = [partial(first, k=closure(k)) for k in (1, 2)]
+    assert len({dcckp.Algorithm(one).name for one in made}) == 2
 
 
 HELPERS = """
@@ -125,7 +125,8 @@ LIMIT = 70
 def scaled(x): return x * LIMIT
 def by_text(x): return x + 71
 def late(x): return x + 72
-def unused(x): return x
+def by_made_name(x): return x + 73
+UNUSED = 0
 """
 SOURCE = """
 import enum, functools, math, re, threading
@@ -134,6 +135,7 @@ from random import gauss
 from typing import NamedTuple
 import numba, numpy as np, pandas as pd
 from scipy.stats import norm
+from deap import base, creator
 import dcckp, my_helpers
 
 RATE, WORDS, TABLE = 0.25, {"p", "q", "r", "s"}, np.arange(5000) * 11
@@ -161,6 +163,10 @@ def cached(k): return k and cached(k - 1) + 24
 @numba.njit
 def jitted(k): return k + 26
 def by_name(): return 27
+class Sub(Base):
+    size = 74
+MAPPED = np.frompyfunc(lambda x: x + 75, 1, 1)
+creator.create("Fit", base.Fitness, weights=(76,))
 def applies(module): return module.scaled(1) + getattr(module, "by_text")(1)
 
 def mine(problem, rng, step=28, *, width=29):
@@ -177,7 +183,7 @@ def mine(problem, rng, step=28, *, width=29):
         best += 1
     best = sorted([best], reverse=True), globals()["by_name"], applies(my_helpers), late
     return RATE, WORDS, FRAME, FROZEN, PATTERN, LOCK, ITEMS, LOOP, Colour, Pair, OPTIONS, gauss, (
-        cached, jitted, mine.effort)
+        cached, jitted, mine.effort, Base.__subclasses__(), MAPPED, creator.Fit)
 mine.effort = 32
 """
 
@@ -185,6 +191,7 @@ mine.effort = 32
 @pytest.fixture
 def digest(tmp_path, monkeypatch):
     """That of `mine` after a replacement in both files."""
+    pytest.importorskip("deap")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
 
@@ -201,7 +208,7 @@ def digest(tmp_path, monkeypatch):
 
 @pytest.mark.lowest
 def test_every_edit_that_can_matter_changes_the_digest(digest):
-    edits = [(str(number), "99") for number in (*range(11, 25), *range(26, 33), 70, 71, 72)]
+    edits = [(str(number), "99") for number in (*range(11, 25), *range(26, 33), *range(70, 77))]
     edits += [("0.25", "0.5"), ('"p"', '"z"'), ('"u"', '"z"'), ("math.log", "math.exp")]
     edits += [
         ("import gauss", "import uniform as gauss"),
@@ -216,7 +223,7 @@ def test_every_edit_that_can_matter_changes_the_digest(digest):
 def test_no_other_edit_does(digest):
     edits = [("# a comment", "# two\n\n    # comments"), ("What it does.", "Other words.")]
     edits += [("\nimport enum", "\n" * 300 + "import enum"), ("1), 1\n", "1), 2\n")]
-    edits += [("def unused(x): return x", ""), ("max([1], ", "max(\n[1],\n")]
+    edits += [("UNUSED = 0", ""), ("max([1], ", "max(\n[1],\n")]
     edits += [("effort = 32", "effort = 32; cached(3), jitted(3), OPTIONS.cost, ITEMS.fingerprint")]
     assert {digest(*edit) for edit in edits} == {digest()}
 

@@ -9,6 +9,7 @@ from ..support import NOTEBOOKS, RELEASE, ROOT, python, unpack_release
 
 pytestmark = pytest.mark.slow
 
+BUILT_IN = "algorithm != 'mine' and bound != 'own'"
 # A program that uses only what was released. It writes its results to a file.
 PROGRAM = """
 import sys
@@ -78,7 +79,11 @@ def test_a_program_gives_the_same_results_and_reuses_the_releases_store(release,
         return tables
 
     then, now = results(release), results(ROOT)
-    assert now["stored"].attrs["reused"] == len(then["stored"])
+    assert now["stored"].attrs["reused"] == len(then["stored"].query(BUILT_IN))
+    # The user's code was run again, and is now stored with its digests too.
+    digests = now["store"][["algorithm_code", "bound_code"]]
+    old_lines = now["store"][digests.isna().all(axis="columns")]
+    now["store"] = old_lines.drop(columns=list(digests)).reset_index(drop=True)
     for name, table in then.items():
         pd.testing.assert_frame_equal(now[name], table, check_exact=True, obj=name)
 

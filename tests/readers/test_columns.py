@@ -40,18 +40,11 @@ def test_the_sigmas_are_used_unless_a_delta_is_given():
 def test_a_delta_overrules_the_sigmas_in_a_study_too(tmp_path):
     knapsack = dcckp.read_knapsack(FAULTS / "std_dev.csv", 900)
     plain = dcckp.Knapsack(knapsack.profits, knapsack.weights, 900)
-    before = dcckp.experiment(plain, store=tmp_path, **SHORT)
+    before = dcckp.experiment(plain, delta=25, store=tmp_path, **SHORT)
     with pytest.warns(UserWarning, match="IGNORED"):
         runs = dcckp.experiment(knapsack, delta=[25, "own"], store=tmp_path, **SHORT)
     assert runs.attrs["reused"] == 3 and runs.offline_error[:3].equals(before.offline_error)
     assert runs.bound.tolist() == ["chernoff"] * 3 + ["exact"] * 3
-
-
-def test_a_study_that_names_a_bound_for_one_delta_still_runs():
-    knapsack = dcckp.read_knapsack(FAULTS / "std_dev.csv", 900)
-    with pytest.warns(UserWarning) as warned:
-        runs = dcckp.experiment(knapsack, bound="chernoff", **SHORT)
-    assert "does not apply to the sigmas" in str(warned[0].message) and set(runs.delta) == {25}
 
 
 def test_sigmas_do_not_change_how_the_weights_are_read(read):

@@ -1,6 +1,7 @@
 """What a study does where nothing is said."""
 
 import shutil
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -85,7 +86,6 @@ def test_a_row_is_replayed_with_its_own_windows():
             assert dcckp.history(row).offline_error == row.offline_error
 
 
-@pytest.mark.filterwarnings("ignore:.*ignored. sd")
 def test_own_items_get_no_delta_that_nobody_gave(tmp_path):
     (tmp_path / "full.csv").write_text("profit,weight,sd\n5,100,3\n7,150,4\n")
     (tmp_path / "gap.csv").write_text("profit,weight,sd\n5,100,3\n7,150,\n")
@@ -96,7 +96,7 @@ def test_own_items_get_no_delta_that_nobody_gave(tmp_path):
         ({"instance": full, "bound": ["exact", "chernoff"]}, "'chernoff' does not apply"),
     ]:
         for function in (dcckp.experiment, dcckp.history, dcckp.curves):
-            with pytest.raises(ValueError, match=cause):
+            with warnings.catch_warnings(action="ignore"), pytest.raises(ValueError, match=cause):
                 function(**study)
 
 

@@ -1,13 +1,16 @@
 """What runs in a worker is what was handed over."""
 
 import importlib
+import os
 import sys
 
 import pytest
 
 import dcckp
 
-pytestmark = pytest.mark.slow
+from .test_dask import cluster
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:A class named")]
 
 HELPERS = """
 import functools
@@ -27,9 +30,6 @@ def report(problem, population):
     problem.report(problem.evaluate([0]), population)
 def plain(problem, rng):
     report(problem, my_helpers.size() + creator.Mine.size + 10000)
-def sets_a_variable(problem, rng):
-    my_helpers.SIZE = 7
-    report(problem, my_helpers.size())
 def imports(problem, rng):
     from my_helpers import size
     report(problem, size())
@@ -65,32 +65,45 @@ def population(function, **more):
     return found
 
 
-@pytest.mark.filterwarnings("ignore:A class named")
-def test_workers_follow_a_reload_and_a_constant_that_is_set(load, tmp_path):
-    store = tmp_path / "store"
-    assert population(load(1).plain, store=store) == 11111
-    mine = load(2)
-    assert population(mine.plain, store=store) == 22222
-    mine.my_helpers.SIZE = 3
-    (tmp_path / "my_helpers.py").write_text("raise SystemError('edited, and not reloaded')")
-    assert population(mine.plain, store=store) == 22223
-    assert population(mine.sets_a_variable) == 227 and mine.my_helpers.SIZE == 3
+@pytest.mark.parametrize(("name", "digits"), [("plain", 11111), ("imports", 111), ("locks", 111)])
+def test_workers_follow_a_reload(name, digits, load, tmp_path, capsys):
+    for digit in (1, 2):
+        assert population(getattr(load(digit), name), store=tmp_path / "store") == digit * digits
+    assert "one core" not in capsys.readouterr().err
+
+
+def test_code_that_a_worker_cannot_import_runs_here(load, tmp_path, capsys):
+    mine = load(1)
     runs = dcckp.experiment(algorithm=mine.process, runs=2, iterations=1, warmup=0, workers=2)
-    assert mine.os.getpid() not in set(runs.mean_population)
+    assert os.getpid() not in set(runs.mean_population)
+    mine.my_helpers.SIZE = 5
+    assert population(mine.imports) == 115 and "one core" in capsys.readouterr().err
+    mine = load(2)
+    (tmp_path / "my_helpers.py").write_text(HELPERS.replace("1", "3"))  # and not reloaded
+    assert population(mine.imports) == 222 and "one core" in capsys.readouterr().err
 
 
-@pytest.mark.filterwarnings("ignore:A class named")
-@pytest.mark.parametrize(("name", "cause"), [("imports", "at the top"), ("locks", "lock")])
-def test_what_cannot_be_sent_runs_here_and_is_refused_for_dask(name, cause, load, capsys):
-    function = getattr(load(1), name)
-    sys.modules["my_helpers"].SIZE = 5
-    assert population(function) == 115 and cause in capsys.readouterr().err
-    distributed = pytest.importorskip("distributed")
-    options = {"processes": False, "dashboard_address": "127.0.0.1:0", "set_as_default": False}
-    with distributed.Client(**options) as client:
-        assert (
-            population(sys.modules["my_module"].sets_a_variable, scheduler=client, workers=None)
-            == 117
-        )
-        with pytest.raises(ValueError, match=f"cannot be sent to Dask.*{cause}"):
-            population(function, scheduler=client, workers=None)
+def test_dask_follows_a_reload_and_refuses_other_code(load, tmp_path):
+    with cluster(tmp_path) as (client, _):
+        for digit in (1, 2):
+            mine = load(digit)
+            assert population(mine.plain, scheduler=client, workers=None) == digit * 11111
+        mine.my_helpers.SIZE = 5
+        with pytest.raises(ValueError, match="does not get what you have"):
+            population(mine.plain, scheduler=client, workers=None)
+
+
+def test_seeding_reaches_the_generators_that_a_notebooks_function_holds():
+    source = """
+import random, numpy as np, scipy.stats
+from random import randrange
+from numpy.random import randint
+dice = scipy.stats.randint(0, 99)
+def mine(problem, rng):
+    random.seed(rng.below(10**6)), np.random.seed(rng.below(10**6))
+    problem.report(problem.evaluate([]), 10**4 * randrange(99) + 100 * randint(99) + dice.rvs())
+"""
+    notebook = {"__name__": "__main__"}
+    exec(source, notebook)
+    study = {"algorithm": notebook["mine"], "runs": 4, "iterations": 1, "warmup": 0}
+    assert dcckp.experiment(workers=2, **study).equals(dcckp.experiment(workers=1, **study))

@@ -63,6 +63,12 @@ def _as_call(
     yield ir.Assign(ir.Expr.call(name, list(arguments), keywords, place), target, place)
 
 
+def _has_entries(code: ir.FunctionIR, new_list: Native) -> bool:
+    """A comprehension begins with an empty list, and appends to it."""
+    methods = (one for block in code.blocks.values() for one in block.find_exprs("getattr"))
+    return bool(new_list.items) or any(_definition(code, one.value) is new_list for one in methods)
+
+
 def _corrected_call(code: ir.FunctionIR, scope: ir.Scope, statement: Native) -> Iterator[ir.Stmt]:
     call = statement.value
     method = _definition(code, call.func)
@@ -76,7 +82,7 @@ def _corrected_call(code: ir.FunctionIR, scope: ir.Scope, statement: Native) -> 
     if method.attr in _TAKE_ITEMS:  # an empty list has no type, but an empty tuple has
         for argument in call.list_vars():
             value = _definition(code, argument)
-            if argument.is_temp and _is(value, "build_list") and not value.items:
+            if argument.is_temp and _is(value, "build_list") and not _has_entries(code, value):
                 value.op = "build_tuple"
     yield statement
 
@@ -173,7 +179,7 @@ def _fault(code: ir.FunctionIR, kinds: Mapping[str, Type], statement: Native) ->
         return "the identity of packings" if sides in ({PACKING}, {ITEMS}) else None
     if _is(value, "call"):
         for argument in value.list_vars():
-            passed = getattr(kinds[argument.name], "typing_key", None)
+            passed: Native = getattr(kinds[argument.name], "typing_key", None)
             if argument is not value.func and passed in twin_numbers.CHECKED:
                 return f"the unchecked function {passed.__name__}"
     return _fault_of_operator(kinds, value)

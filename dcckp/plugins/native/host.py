@@ -141,7 +141,7 @@ class Host:
         remaining = schedule.end - max(t, schedule.warmup)
         headcount = int(state.headcount) + int(state.population) * remaining
         log = np.concatenate(self.logs).view(ENTRY).ravel()
-        stopped_early = t < schedule.end - 1
+        stopped_early = 0 <= int(state.t) < schedule.end - 1
         return Trace(log, headcount / schedule.iterations, {}, self.packings, stopped_early)
 
 

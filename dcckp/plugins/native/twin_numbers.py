@@ -8,6 +8,7 @@ that it cannot follow.
 import ctypes
 import math
 import operator
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -131,10 +132,22 @@ def _sum(entries: Native, start: int = 0) -> int:
 
 
 @inlined
-def _exact_float(number: Native) -> float:
-    """Python compares and divides whole numbers exactly, and does not turn one into a float."""
-    _require(-(2**53) <= number <= 2**53 or int(float(number)) == number, INEXACT)
-    return float(number)
+def _is_exact(number: int) -> bool:
+    """Whether a float holds it. Making a float of 2**63 or more whole is undefined in LLVM."""
+    rounded = float(number)
+    return -(2**53) <= number <= 2**53 or (rounded < 2.0**63 and int(rounded) == number)
+
+
+@inlined
+def _check_exact(number: int) -> None:
+    """`sys.maxsize` passes, as it only stands for infinity."""
+    _require(_is_exact(number) or abs(number) == sys.maxsize, INEXACT)
+
+
+@inlined
+def _divide(a: int, b: int) -> float:
+    _require(_is_exact(a) and _is_exact(b), INEXACT)
+    return a / b
 
 
 @inlined
@@ -195,9 +208,15 @@ def _to_whole(function: Callable[[float], int]) -> Callable[[float], int]:
 
 
 @cache
-def _exactly(operation: Callable[..., object], *are_whole: bool) -> Callable[..., object]:
-    first, second = (_exact_float if is_whole else _as_it_is for is_whole in are_whole)
-    return inlined(lambda a, b: operation(first(a), second(b)))
+def _comparing(comparison: Callable[..., object], place_of_whole: int) -> Callable[..., object]:
+    """Python compares a whole number with a float exactly. Rounding it can only make them tie."""
+
+    @inlined
+    def compare(a: Native, b: Native) -> object:
+        _require(float(a) != float(b) or _is_exact((a, b)[place_of_whole]), INEXACT)
+        return comparison(a, b)
+
+    return compare
 
 
 @inlined
@@ -223,6 +242,12 @@ def _within(twin: Callable[[int, int], int], kind: Type) -> Callable[[int, int],
     """Beside a Python number, NumPy keeps a narrow type such as int8, and numba does not."""
     fitting = _fitting(kind)
     return inlined(lambda a, b: fitting(twin(_widened(a), _widened(b))))
+
+
+@cache
+def _sum_within(kind: Type) -> Callable[..., int]:
+    fitting = _fitting(kind)
+    return inlined(lambda *arguments: fitting(_sum(*arguments)))
 
 
 _OF_INTEGERS: dict[object, Native] = {
@@ -273,8 +298,9 @@ def twin(function: Callable[..., object], kinds: Sequence[Type], result: Type) -
         return None  # one side may be None
     kinds = [unwrapped(kind) for kind in kinds]
     are_whole = [is_a(kind, "Integer") or is_a(kind, "Boolean") for kind in kinds]
-    if function is sum and result == INT:
-        return _sum
+    if function is sum and is_a(result, "Integer") and result.signed:
+        entry = getattr(kinds[0], "dtype", INT)
+        return _sum_within(entry) if getattr(entry, "bitwidth", 64) < 64 else _sum
     if function in (operator.pow, operator.ipow) and is_a(
         getattr(result, "dtype", None), "Integer"
     ):
@@ -282,9 +308,9 @@ def twin(function: Callable[..., object], kinds: Sequence[Type], result: Type) -
     if not all(is_whole or is_a(kind, "Float") for kind, is_whole in zip(kinds, are_whole)):
         return None
     if function is operator.truediv and all(are_whole):
-        return _exactly(function, *are_whole)
+        return _divide
     if function in (*_COMPARISONS, min, max) and sorted(are_whole) == [False, True]:
-        return _exactly(function, *are_whole)
+        return _comparing(function, are_whole.index(True))
     if all(are_whole) and function in _OF_INTEGERS and (function is not round or len(kinds) == 1):
         return _of_integers(function, kinds)
     if function in (operator.pow, pow, math.pow):
@@ -299,6 +325,6 @@ def check_of_entry(holds: Type | None, entry: Type) -> Native:
     if unwrapped(entry) != entry or not is_a(entry, "Integer"):
         return None
     if is_a(holds, "Float"):
-        return _exact_float
+        return _check_exact
     is_narrower = is_a(holds, "Integer") and getattr(holds, "bitwidth", 64) < entry.bitwidth
     return _fitting(holds) if is_narrower else None
