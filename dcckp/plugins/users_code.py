@@ -25,8 +25,8 @@ _COMMON = {"dcckp", "numba", "numpy", "pandas", "scipy"}
 _STANDARD_FOLDER = Path(os.__file__).resolve().parent
 # Instructions that come and go with the layout of the text, or with where a module was imported.
 _PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL"}
-# What Python notes in a class, and which changes nothing that it does.
-_CLASS_NOTES = {
+# What Python notes in a class or an object, and which changes nothing that it does.
+_NOTES = {
     *("__doc__", "__module__", "__qualname__", "__firstlineno__", "__slotnames__"),
     *("__annotations__", "__annotations_cache__", "__annotate_func__"),
 }
@@ -96,7 +96,7 @@ def _instructions(code: CodeType) -> Iterator[tuple[object, ...]]:
     steps = [step for step in bytecode if step.opname not in _PADDING]
     place = np.array([step.offset for step in steps]).searchsorted
     for step, following in zip(steps, [*steps[1:], steps[-1]]):
-        if following.opname == "STORE_NAME" and following.argval in _CLASS_NOTES:
+        if following.opname == "STORE_NAME" and following.argval in _NOTES:
             continue
         if step.opcode in dis.hasconst:
             yield step.opname, code.co_consts[step.arg or 0]
@@ -204,9 +204,8 @@ class Survey:
             with contextlib.suppress(ValueError):  # not assigned yet
                 remembered.append(cell.cell_contents)
         if library := self._library(function.__globals__):
-            is_made = (
-                "<locals>" in function.__code__.co_qualname
-            )  # perhaps around a user's function
+            # What a library's decorator has made may hold a function of the user's.
+            is_made = "<locals>" in function.__code__.co_qualname
             return [library, function.__code__.co_qualname, remembered if is_made else None]
 
         self.defined.add(function.__name__)
@@ -219,7 +218,7 @@ class Survey:
     def _class_parts(self, kind: type) -> list[object]:
         if is_common(_home(kind)):
             return [kind.__module__, kind.__qualname__]
-        members = {name: one for name, one in vars(kind).items() if name not in _CLASS_NOTES}
+        members = {name: one for name, one in vars(kind).items() if name not in _NOTES}
         if library := self._library(_home(kind)):  # DEAP's `creator` makes classes from arguments
             constants = [one for one in members.items() if type(one[1]) in (int, float, tuple)]
             return [library, kind.__qualname__, constants]
@@ -256,4 +255,5 @@ def _settled(part: object, kind: type) -> object:
     if type(part) is not dict:
         return part
     cached = {name for name in part if isinstance(getattr(kind, str(name), None), cached_property)}
-    return {name: value for name, value in part.items() if name not in cached} or None
+    left_out = cached | _NOTES
+    return {name: value for name, value in part.items() if name not in left_out} or None
