@@ -94,7 +94,7 @@ def flip_one(answer: Any) -> Verdict:
         for _ in problem:
             if (items := answer(parent.items, problem.n, rng)) is ...:
                 blank.append(True)
-                return
+                continue
             seen.append(frozenset(items) ^ parent.items)
             parent = max(problem.evaluate(items), parent, key=problem.fitness)
             problem.report(parent)

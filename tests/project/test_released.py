@@ -84,6 +84,12 @@ def test_a_program_gives_the_same_results_and_reuses_the_releases_store(release,
     digests = now["store"][["algorithm_code", "bound_code"]]
     old_lines = now["store"][digests.isna().all(axis="columns")]
     now["store"] = old_lines.drop(columns=list(digests)).reset_index(drop=True)
+    for name in ("stored", "fresh"):  # a user's bound is now its own reference
+        is_own = now[name].bound == "own"
+        assert (now[name].reference == is_own.map({True: "own", False: "exact"})).all()
+        now[name] = now[name].drop(columns=["optimum_gap", "reference"])
+        for tables in (then, now):
+            tables[name].loc[is_own, ["uncertainty_cost", "bound_cost"]] = 0
     for name, table in then.items():
         pd.testing.assert_frame_equal(now[name], table, check_exact=True, obj=name)
 
