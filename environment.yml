@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.12
+  - charset-normalizer>=3.4
   - cloudpickle>=3
   - ipykernel>=6.17.1
   - ipython>=7.34

@@ -38,9 +38,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     add_items("--exclude", help="must not be packed")
     add_items("--check", help="do not solve, but say how risky this packing is")
     add("--instance", help="in a file of several, or of several sheets: a name, or a place from 0")
-    add(
-        "--columns", metavar="ORDER", help='in a benchmark file: "weight profit" if weight is first'
-    )
+    add("--columns", metavar="ORDER", help='for bare numbers: "profit weight" or "weight profit"')
     add("--time-limit", default=30, metavar="SECONDS", help="for each capacity (default: 30)")
     add("--json", action="store_true", help="print JSON; assumptions go to standard error")
     command.set_defaults(refuse=command.error)

@@ -28,9 +28,9 @@ def test_solve(capsys):
 
 def test_solve_says_how_it_read_the_file(capsys):
     command = ["solve", str(FAULTS / "weight_first_all_too_heavy.txt"), "--alpha=0.1", "--delta=0"]
-    cli.main(command)
+    assert cli.main(command) == 1
     out, err = capsys.readouterr()
-    assert "rows of 'profit weight'" in out and "no item fits" in err
+    assert not out and '  --columns "weight profit"  for weight 3 and profit 40\n' in err
     cli.main([*command, "--columns", "weight profit"])
     out, err = capsys.readouterr()
     assert "rows of 'weight profit'" in out and "125 (proven optimal)" in out and not err

@@ -1,152 +1,124 @@
-"""Read knapsacks from files, recognised by their content."""
+"""Read knapsacks and capacities from files, recognised by their content."""
 
-import itertools
 import os
-import re
 from collections.abc import Sequence
-from typing import TypeAlias
+from pathlib import Path
 
 import pandas as pd
 
-from .. import messages
+from .. import messages, values
 from ..problem.knapsack import Knapsack, Reading
-from . import deviations, layouts, order, sheets, spreadsheet, table
-from .parsed import Parsed
-from .text import Line, ReadError, Source, bytes_of, decoded
-
-Readable: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+from . import headings, items, layouts, series, sheets, table
+from .items import Items
+from .sheets import MAX_BYTES, ReadError, Row, Sheet
 
 
-def _sources(given: Readable) -> list[Source]:
-    """One, or each sheet of a workbook."""
-    if isinstance(given, pd.DataFrame):
-        return [sheets.of_frame(given, spreadsheet.has_names(given.columns))]
-    raw = bytes_of(given)
-    if raw.startswith(sheets.ZIP):
-        return sheets.of_workbook(str(given), raw)
-    return [Source(str(given), decoded(str(given), raw))]
+def _sheets(path: str | os.PathLike[str]) -> list[Sheet]:
+    """A text's one, or those of a workbook that hold anything."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            raw = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
+    except (OSError, TypeError) as error:
+        raise ReadError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if max(size, len(raw)) > MAX_BYTES:
+        raise ReadError(f"{path}: is larger than the limit of {MAX_BYTES >> 20} MB")
+    if raw.startswith(b"PK\x03\x04"):  # an archive, as a workbook is
+        from . import workbooks  # slow to import
 
-
-def _header(source: Source) -> table.Header | None:
-    return table.find_header(source, spreadsheet.ITEM_COLUMNS, {"profit", "weight"})
-
-
-def _instances(source: Source, columns: list[str]) -> list[Parsed]:
-    head = list(itertools.islice(source.lines(), 20))
-    if not head:
-        raise source.error(1, "the file is empty")
-    if layouts.is_ttp(head):
-        return [layouts.ttp(source, columns)]
-    if header := _header(source):
-        return [spreadsheet.items(source, header, columns)]
-    if layouts.is_pisinger(source):
-        return list(layouts.pisinger(source, columns))
-    if not layouts.is_bare(head) and (refusal := _why_unknown(source, head)):
-        raise refusal
-    return [layouts.bare(source, columns)]
-
-
-def _lacks_a_column(source: Source) -> ReadError | None:
-    for present, absent in (("weight", "profit (or value)"), ("profit", "weight")):
-        if header := table.find_header(source, spreadsheet.ITEM_COLUMNS, {present}):
-            cause = f"no column is called {absent}: rename one of {header.cells!r:.200}"
-            return source.error(header.line, cause)
-    return None
-
-
-def _why_unknown(source: Source, head: list[Line]) -> ReadError | None:
-    """What keeps a file from being read. None leaves it to the reader of bare numbers to say."""
-    first_line, first_text = head[0]
-    for line, text in head:
-        words = {spreadsheet.ITEM_COLUMNS.get(table.label(word)) for word in text.split()}
-        if {"profit", "weight"} <= words and not re.search(r"[,;|]", text):
-            if line > first_line and layouts.begins_bare(head):
-                cause = "a benchmark file has no headings: delete them, and give columns instead"
-            else:
-                cause = "the columns are separated by spaces: use commas, semicolons or tabs"
-            return source.error(line, cause)
-    if refusal := _lacks_a_column(source):
-        return refusal
-    if layouts.begins_bare(head):
-        return None
-    if re.fullmatch(r"[\d\s.]+", first_text):
-        count = len(first_text.split())
-        cause = f"has {count} numbers, where a benchmark file begins with n and the capacity"
-    elif re.search(r"[,;\t]\s*\d[\d.]*\s*([,;\t]|$)", first_text):
-        cause = (
-            "is no header: a table needs a first row that names the columns profit (or value) "
-            "and weight"
-        )
+        found = workbooks.sheets(str(path), raw)
     else:
-        cause = (
-            "begins no known layout. A table needs a header with the columns profit (or value) "
-            "and weight; a benchmark file begins with its number of items"
-        )
-    return source.error(first_line, f"{first_text[:60]!r} {cause}")
+        found = [sheets.of_bytes(str(path), raw)]
+    if not (filled := [sheet for sheet in found if any(sheet.rows(1))]):
+        raise ReadError(f"{path}, line 1: the file is empty")
+    return filled
 
 
-def _listing(names: list[str]) -> str:
-    if not names[0]:
-        return f"{len(names)} instance(s)"
-    shown = [*names[:3], "…"] if len(names) > 3 else names
-    return f"{len(names)} instance(s) ({', '.join(shown)})"
+def _fields(columns: str | Sequence[str] | None) -> list[str]:
+    """The fields that `columns=` names; none if it is left out."""
+    if columns is None:
+        return []
+    given = columns.replace(",", " ").split() if isinstance(columns, str) else columns
+    if isinstance(given, Sequence) and all(isinstance(word, str) for word in given):
+        names = [headings.Heading(word).role or word.casefold() for word in given]
+        if {"profit", "weight"} <= set(names) and len(set(names)) == len(names):
+            return names
+    allowed = '"weight profit", "profit weight", or a different name for each field of a row'
+    raise values.refuse("columns", columns, allowed)
 
 
 def _chosen(file: str, names: list[str], instance: str | int | None) -> int:
     """The place of the instance that was asked for."""
+    listing = ", ".join([*names[:3], "…"] if len(names) > 3 else names)
+    holds = f"{file} holds {len(names)} instance(s)" + (f" ({listing})" if listing else "")
     if instance is None:
         if len(names) > 1:
-            messages.warn(
-                f"{file} holds {_listing(names)}; taking the first. "
-                "Choose with instance, by name or place from 0."
-            )
+            advice = "Choose with instance, by name or place from 0."
+            messages.warn(f"{holds}; taking the first. {advice}")
         return 0
     if names.count(str(instance)) == 1:
         return names.index(str(instance))
     if str(instance).isdecimal() and int(instance) < len(names):
         return int(instance)
-    cause = f"instance must be a unique name or a place from 0, got {instance!r}"
-    raise ReadError(f"{file}: holds {_listing(names)}: {cause}")
+    raise ReadError(f"{holds}: instance must be a unique name or a place from 0, got {instance!r}")
 
 
-def _sheet(path: Readable, sources: list[Source], instance: str | int | None) -> Source | None:
-    """The sheet that was asked for, or the first with a table of items; None if there is none."""
-    sources = [source for source in sources if source.sheet]
-    for source in sources:
-        if source.sheet == instance:
-            return source
-    tables = [source for source in sources if _header(source)]
-    if not tables:
-        return None
-    chosen = tables[_chosen(str(path), [source.sheet for source in tables], instance)]
-    for source in sources:
-        if instance is None and source not in tables and (fault := _lacks_a_column(source)):
-            messages.warn(f"taking the sheet {chosen.sheet!r}, and passing over {fault}")
-    return chosen
+def _header(sheet: Sheet) -> Row | None:
+    """That of a table of items. A benchmark's `# profit, weight` is none: no columns follow it."""
+    header = table.find_header(sheet, "profit", "weight")
+    if not header or not str(header[1][0]).upper().startswith(("#", "ITEMS SECTION")):
+        return header
+    below = (cells for line, cells in sheet.rows(101) if line > header[0])
+    return header if any(len(cells) > 1 for cells in below) else None
 
 
-def _reading(parsed: Parsed, description: str, uses_sigmas: bool) -> Reading:
-    column = parsed.sigma_column
-    plain = Reading(description, tuple(parsed.ignored), column, parsed.sigma_fault)
+def _lacks_a_column(sheet: Sheet) -> ReadError | None:
+    for present, absent in (("weight", "profit (or value)"), ("profit", "weight")):
+        if header := table.find_header(sheet, present):
+            cause = f"no column is called {absent}: rename one of {header[1]!r:.200}"
+            return sheet.error(header[0], f"{cause}. The header must be one row")
+    return None
+
+
+def _instance(
+    file: str, found: list[Sheet], instance: str | int | None, fields: list[str]
+) -> tuple[Sheet, Items]:
+    """The table that was asked for, or else an instance of a benchmark file."""
+    if named := [sheet for sheet in found if sheet.title and sheet.title == instance]:
+        found, instance = named, None
+    headers = [(sheet, _header(sheet)) for sheet in found]
+    if tables := [(sheet, header) for sheet, header in headers if header]:
+        sheet, header = tables[_chosen(file, [sheet.title for sheet, _ in tables], instance)]
+        for other, its_header in headers:
+            if instance is None and not its_header and (fault := _lacks_a_column(other)):
+                messages.warn(f"taking the sheet {sheet.title!r}, and passing over {fault}")
+        return sheet, items.of_table(table.under(sheet, header), fields)
+
+    sheet = found[0]
+    if instances := layouts.instances(sheet):
+        chosen = instances[_chosen(file, [one.name for one in instances], instance)]
+        return sheet, layouts.read(sheet, chosen, fields)
+    line, cells = next(sheet.rows(), (1, []))
+    raise _lacks_a_column(sheet) or sheet.error(
+        line,
+        f"{cells!r:.80} is no header, and begins no known layout. A table has the columns profit "
+        "(or value) and weight, separated by commas, semicolons or tabs, and not by spaces. A "
+        f"benchmark file begins with n, or with n and the capacity. {layouts.UNKNOWN}",
+    )
+
+
+def _reading(read: Items, description: str, uses_sigmas: bool) -> Reading:
+    column = read.sigma_column
+    plain = Reading(description, tuple(read.ignored), column, read.sigma_fault)
     if not uses_sigmas:
         return plain
-    origin = "the root of " if deviations.kind(column) == "variance" else ""
-    ignored = tuple(heading for heading in parsed.ignored if heading != column)
+    origin = "the root of " if "variance" in read.numbers else ""
+    ignored = tuple(heading for heading in read.ignored if heading != column)
     return Reading(f"{description}; sigma from {origin}{column!r}", ignored, column, "", plain)
 
 
-def _question_order(source: Source, parsed: Parsed) -> None:
-    head = itertools.islice(source.stream(), 100)
-    comments = [line for line in head if line.lstrip().startswith("#")]
-    if reason := order.doubt(parsed, comments):
-        messages.warn(
-            f"{source.name} was read with profit before weight, but {reason}. If weight comes "
-            f'first, give {order.HOW_TO_SAY}; "profit weight" confirms this order.'
-        )
-
-
 def read_knapsack(
-    path: Readable,
+    path: str | os.PathLike[str] | pd.DataFrame,
     capacity: float | None = None,
     instance: str | int | None = None,
     *,
@@ -163,7 +135,7 @@ def read_knapsack(
     instance : str or int, optional
         Chooses among several in one file, or among sheets, by name or by place from 0.
     columns : str or list of str, optional
-        "weight profit" for a benchmark file that has weight before profit.
+        "profit weight" or "weight profit": the order in a file of bare numbers, which needs it.
 
     Returns
     -------
@@ -182,46 +154,37 @@ def read_knapsack(
     >>> dcckp.read_knapsack(course.DATA / "cargo.csv", capacity=900)
     Knapsack(n=18, capacity=900)
     """
-    fields = order.as_columns(columns)
-    sources = _sources(path)
-    sheet = _sheet(path, sources, instance)
-    source = sheet or next((one for one in sources if one.text.strip()), sources[0])
-    found = _instances(source, fields)
-    parsed = found[_chosen(source.name, [one.name for one in found], None if sheet else instance)]
+    fields = _fields(columns)
+    file = "the DataFrame" if isinstance(path, pd.DataFrame) else str(path)
+    found = [sheets.of_frame(file, path)] if isinstance(path, pd.DataFrame) else _sheets(path)
+    sheet, read = _instance(file, found, instance, fields)
+    capacity = read.capacity if capacity is None else capacity
     if capacity is None:
-        capacity = parsed.capacity
-    if capacity is None:
-        raise source.error(
-            None,
-            "a table of items has no capacity: give one (capacity=... or --capacity; "
-            "for an experiment, instance={'path': ..., 'capacity': ...})",
+        raise ReadError(
+            f"{sheet.name}: a table of items has no capacity: give one (capacity=... or "
+            "--capacity; for an experiment, instance={'path': ..., 'capacity': ...})"
         )
-    sigmas = None if parsed.deltas else parsed.sigmas
+    numbers = read.numbers
+    deltas = numbers.get("delta")
+    sigmas = numbers.get("sigma") if deltas is None else None
     try:
         knapsack = Knapsack(
-            parsed.profits, parsed.weights, capacity, parsed.names, parsed.deltas, sigmas=sigmas
+            numbers.profit, numbers.weight, capacity, numbers.get("name"), deltas, sigmas=sigmas
         )
     except ValueError as error:
-        raise source.error(None, str(error)) from None
-    description = parsed.description
-    if source.sheet:
-        description = f"sheet {source.sheet!r}: {description}"
-    if parsed.capacity not in (None, knapsack.capacity):
-        description += f"; its capacity of {parsed.capacity:,.15g} is replaced"
-    if parsed.order_assumed:
-        description += f". The order is assumed: if weight comes first, give {order.HOW_TO_SAY}"
-        _question_order(source, parsed)
-    vars(knapsack)["reading"] = _reading(parsed, description, sigmas is not None)
+        raise ReadError(f"{sheet.name}: {error}") from None
+    description = f"sheet {sheet.title!r}: {read.description}" if sheet.title else read.description
+    if read.capacity not in (None, knapsack.capacity):
+        description += f"; its capacity of {read.capacity:,.15g} is replaced"
+    vars(knapsack)["reading"] = _reading(read, description, sigmas is not None)
     return knapsack
 
 
 def read_capacities(path: str | os.PathLike[str]) -> list[float]:
     """Read a recorded series of capacities."""
-    sources = _sources(path)
-    column = spreadsheet.CAPACITY_COLUMN
-    tables = [one for one in sources if table.find_header(one, column, {"capacity"})]
-    candidates = tables or [one for one in sources if one.text.strip()] or sources[:1]
+    found = _sheets(path)
+    candidates = [sheet for sheet in found if table.find_header(sheet, "capacity")] or found
     if len(candidates) > 1:
-        names = ", ".join(repr(one.sheet) for one in candidates)
+        names = ", ".join(repr(sheet.title) for sheet in candidates)
         raise ReadError(f"{path}: the capacities may be on any of the sheets {names}: keep one")
-    return spreadsheet.capacities(candidates[0])
+    return series.capacities(candidates[0])

@@ -1,121 +1,121 @@
-"""A workbook's sheets and a DataFrame, as the text of a CSV: so the same rules apply to all."""
+"""A text or a DataFrame as a sheet: numbered rows of cells, of which nothing is understood yet."""
 
 import csv
-import io
-import numbers
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+import itertools
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
 
+import charset_normalizer
+import numpy as np
 import pandas as pd
 
-from .text import MAX_BYTES, MAX_ITEMS, Cells, ReadError, Source
+from . import headings
 
-if TYPE_CHECKING:
-    from openpyxl.cell.read_only import ReadOnlyCell
+MAX_ITEMS = 2 * 10**6
+MAX_CELLS = 10**8
+MAX_BYTES = 256 * 2**20
+UNCOMPUTED = "=(a formula that was never computed)"  # what such a cell holds
 
-ZIP = b"PK\x03\x04"  # how an archive begins, and so a workbook
-
-
-class _Decimal(str):
-    """The text of a cell that held a number, and not text: its point is surely a decimal point."""
-
-
-def _as_source(name: str, rows: Iterable[list[str]], room: int, sheet: str = "") -> Source:
-    """A line for each row. `room` is what is left of the limit on the size of a file."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    decimals: set[str] = set()
-    for count, cells in enumerate(rows):
-        room -= len(cells) + sum(map(len, cells))
-        if room < 0:
-            raise ReadError(f"{name}: as text it is larger than the limit of {MAX_BYTES >> 20} MB")
-        if count > MAX_ITEMS + 1000:
-            raise ReadError(f"{name}: has too many rows: the limit is {MAX_ITEMS:,} items")
-        while cells and not cells[-1]:
-            cells.pop()
-        decimals.update(cell for cell in cells if isinstance(cell, _Decimal))
-        writer.writerow([" ".join(cell.splitlines()) for cell in cells])
-    return Source(name, text.getvalue(), Cells(sheet, decimals))
+Cell = str | float  # a float was a number already, so it has no decimal mark to doubt
+Row = tuple[int, list[Cell]]  # with its line
 
 
-def _as_shown(cell: "ReadOnlyCell", source: "ReadOnlyCell", is_stale: bool) -> str:
-    """A cell's value; or, from the same cell read as its `source`, a formula that has none yet."""
-    value = cell.value
-    is_uncomputed = cell.data_type != "str" if value is None else is_stale and value == 0
-    if source.data_type == "f" and is_uncomputed:
-        return source.value if isinstance(source.value, str) else "=…"
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
-    if "%" in (cell.number_format or ""):
-        return f"{100 * value:.15g}%"
-    # A spreadsheet shows 15 digits, and the rest are rounding errors of its formulas.
-    return _Decimal(f"{value:.15g}") if value % 1 else str(int(value))
+class ReadError(ValueError):
+    """A file that is broken or ambiguous. The message has the file, the line and the cause."""
 
 
-def _sheets(name: str, raw: bytes) -> Iterator[Source]:
-    import openpyxl  # slow to import
+class Sheet(NamedTuple):
+    """Rows that are made on demand, so that a look at the top costs little."""
 
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise ReadError(
-                f"{name}: unpacked, it is larger than the limit of {MAX_BYTES >> 20} MB"
-            )
-        books = [member for member in archive.namelist() if member.endswith("workbook.xml")]
-        if not books:
-            raise ReadError(
-                f"{name}: is an archive, but no .xlsx workbook: save it as one, or as CSV"
-            )
-        # A program that cannot compute formulas says so, and may give them all the value 0.
-        is_stale = b'fullCalcOnLoad="1"' in archive.read(books[0])
+    name: str  # for messages
+    all_rows: Callable[[], Iterable[Row]]
+    separator: str = ""  # a comma also says that 1.234 is a decimal
+    text: str = ""  # of a text file
+    title: str = ""  # in a workbook
+    hidden: Collection[int] = ()
 
-    values, sources = (
-        openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
-        for data_only in (True, False)
-    )
-    room = MAX_BYTES
-    for sheet in sorted(values.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
-        both = sheet, sources[sheet.title]
-        for one in both:
-            one.reset_dimensions()  # some programs state them wrongly, and rows would be lost
-        rows = ([_as_shown(cell, twin, is_stale) for cell, twin in zip(*row)] for row in zip(*both))
-        source = _as_source(f"{name}, sheet {sheet.title!r}", rows, room, sheet.title)
-        room -= len(source.text)
-        yield source
+    def rows(self, most: int | None = None) -> Iterator[Row]:
+        """Those that hold anything."""
+        filled = (row for row in self.all_rows() if row[1].count("") < len(row[1]))
+        return itertools.islice(filled, most)
+
+    def place(self, line: int) -> str:
+        return f"{'line' if self.text else 'row'} {line}"
+
+    def error(self, line: int, cause: str) -> ReadError:
+        return ReadError(f"{self.name}, {self.place(line)}: {cause}")
+
+    def refuse(self, faulty: pd.Series, cause: Callable[[str], str]) -> None:
+        """Raise an error for the first of these cells, if there is one. `cause` gets its text."""
+        if len(faulty):
+            raise self.error(faulty.index[0], cause(str(faulty.iloc[0])[:60]))
 
 
-def of_workbook(name: str, raw: bytes) -> list[Source]:
-    """Each sheet of an .xlsx file, hidden ones last, with formulas as they were last computed."""
+def check_size(name: str, rows: int, cells: int = 0) -> None:
+    if rows > MAX_ITEMS + 1000 or cells > MAX_CELLS:  # with room for titles
+        limits = f"{MAX_ITEMS:,} items, and {MAX_CELLS:,} cells"
+        raise ReadError(f"{name}: has too many rows or cells: the limit is {limits}")
+
+
+def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
+    lines = (found[0] for found in re.finditer(".*\n|.+", text))  # a StringIO is 4 times the text
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
     try:
-        with warnings.catch_warnings(action="ignore"):  # openpyxl's, on styles that it skips
-            sheets = list(_sheets(name, raw))
-    except (ReadError, ImportError):
-        raise
-    except Exception as error:  # the libraries for ZIP and XML fail in many ways
-        cause = f"is a damaged workbook or archive ({type(error).__name__}: {error!s:.100})"
-        raise ReadError(f"{name}: {cause}") from None
-    if not sheets:
-        raise ReadError(f"{name}: the workbook has no sheet of cells")
-    return sheets
+        for cells in reader:
+            yield line, list(map(str.strip, cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        cause = "a quotation mark is not closed, or a field is too long"
+        raise ReadError(f"{name}, line {line}: {cause}") from None
 
 
-def _as_printed(column: pd.Series) -> Iterator[str]:
-    for cell, is_missing in zip(column.array, column.isna()):
-        if is_missing:
-            yield ""
-        else:
-            yield str(cell) if isinstance(cell, str | numbers.Integral) else _Decimal(cell)
+def _fit(sample: str, separator: str) -> tuple[int, int]:
+    """The right separator brings out the most headings or, if there are none, splits every line."""
+    top = [cells for _, cells in Sheet("", partial(_csv_rows, "", sample, separator)).rows(100)]
+    known = max((len(headings.roles(cells)) for cells in top), default=0)
+    return known, min(map(len, top), default=0)
 
 
-def of_frame(frame: pd.DataFrame, has_names: bool) -> Source:
-    """Its headings are row 1. An index of text gives the names, unless a column does."""
-    name = "the DataFrame"
-    if len(frame) > MAX_ITEMS:
-        raise ReadError(f"{name}: has too many rows: the limit is {MAX_ITEMS:,} items")
-    if frame.index.inferred_type == "string" and not has_names:
+def of_bytes(name: str, raw: bytes) -> Sheet:
+    # With a sample of one byte and no threshold, the encoding is the first that fits all bytes.
+    # By how plausible the text looks, the library would take some UTF-8 for Windows-1252.
+    decoded = charset_normalizer.from_bytes(
+        raw, cp_isolation=["utf_8", "utf_16", "cp1252"], steps=1, chunk_size=1, threshold=np.inf
+    ).best()
+    if decoded is None or "\0" in str(decoded):
+        raise ReadError(
+            f"{name}: has a NUL or another byte that is no text in UTF-8, Windows-1252 or UTF-16 "
+            "with a byte-order mark. Save it as UTF-8; if it is an old workbook, or has a "
+            "password, as plain .xlsx; and if it is an archive, unpack it"
+        )
+    text = str(decoded).replace("\r\n", "\n").replace("\r", "\n") or "\n"
+    check_size(name, text.count("\n") - text.count("\n\n"))
+    separator = max("\t;,|", key=partial(_fit, text[: csv.field_size_limit()]))
+    return Sheet(name, partial(_csv_rows, name, text, separator), separator, text)
+
+
+def _frame_cell(value: object) -> Cell:
+    if pd.isna(value) is True:
+        return ""
+    # By way of its digits, as float32's 0.1 would widen to 0.10000000149.
+    return float(str(value)) if isinstance(value, float | np.floating) else str(value).strip()
+
+
+def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
+    """Its headings are row 1. An index that does more than number the rows is a column."""
+    check_size(name, len(frame), frame.size)
+    labels = {headings.Heading(str(column)).label for column in frame.columns}
+    if frame.index.inferred_type == "string" and labels.isdisjoint(headings.NAMES):
         frame = frame.reset_index(names="name")
-    elif any(frame.index.names):
+    elif any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex):
         frame = frame.reset_index(allow_duplicates=True)
-    columns = [[str(heading), *_as_printed(column)] for heading, column in frame.items()]
-    return _as_source(name, map(list, zip(*columns)), MAX_BYTES)
+
+    def rows() -> Iterator[Row]:
+        body = zip(*(column.array for _, column in frame.items()))
+        for line, row in enumerate(itertools.chain([frame.columns], body), 1):
+            yield line, list(map(_frame_cell, row))
+
+    return Sheet(name, rows, separator=",")

@@ -1,165 +1,99 @@
-"""A table as a spreadsheet saves it: its header, its rows, and its decimal mark."""
+"""The rows under a sheet's header, as one frame of cells.
 
-import csv
+Its index has the lines, and each column is named by its `Heading`.
+"""
+
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from .text import Line, Source
+import pandas as pd
 
-Columns = dict[str, list[str]]
-_ASCII = str.maketrans("\xa0\u202f\u2009−", "   -")
-
-
-def _style(point: str, group: str) -> re.Pattern[str]:
-    """Numbers with this decimal mark, with or without separators of thousands."""
-    whole = rf"\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+"
-    return re.compile(rf"[-+]?({whole})(\{point}\d*)?([eE][-+]?\d+)?", re.ASCII)
+from . import headings
+from .sheets import UNCOMPUTED, Cell, ReadError, Row, Sheet, check_size
 
 
-_STYLES = {".": _style(".", group=","), ",": _style(",", group=".")}
+def where(column: pd.Series, test: Callable[[str], object]) -> pd.Series:
+    """The cells whose text passes a test."""
+    return column[[bool(test(str(cell))) for cell in column.to_numpy()]]
 
 
-class Header(NamedTuple):
-    line: int
-    delimiter: str
-    cells: list[str]
+class Table(NamedTuple):
+    sheet: Sheet
+    line: int  # of the header
+    cells: pd.DataFrame
+
+    def having(self, *roles: str) -> list[pd.Series]:
+        return [column for heading, column in self.cells.items() if heading.role in roles]
+
+    def only(self, what: str, columns: list[pd.Series]) -> pd.Series:
+        """The one column among these. `weight` goes before the likes of `weight_lb`."""
+        first, *more = [column for column in columns if column.name.label == what] or columns
+        if more:
+            raise self.error(f"both {first.name} and {more[0].name} give the {what}: keep one")
+        return first
+
+    def error(self, cause: str) -> ReadError:
+        return self.sheet.error(self.line or 1, cause)
 
 
-def label(heading: str) -> str:
-    """A heading without its case, its plural or a unit in brackets."""
-    without_unit = re.split(r"[(\[]", heading.casefold())[0].strip(" .:#")
-    return without_unit.replace("ities", "ity").removesuffix("s")
+def _has_a_number(cells: list[Cell]) -> bool:
+    return any(cell == UNCOMPUTED or re.match(r"\W*\d", str(cell)) for cell in cells)
 
 
-def _split(text: str, delimiter: str) -> list[str]:
-    [cells] = csv.reader([text[: 10**5]], delimiter=delimiter, skipinitialspace=True)
-    return [cell.strip() for cell in cells]
+def find_header(sheet: Sheet, *needed: str) -> Row | None:
+    """Of the top 100 rows, the one with these columns. If several precede all numbers, the last."""
+    header = None
+    for line, cells in sheet.rows(100):
+        if header and _has_a_number(cells):
+            break
+        if headings.roles(cells).issuperset(needed):
+            header = line, cells
+    return header
 
 
-def find_header(source: Source, known: dict[str, str], needed: set[str]) -> Header | None:
-    """The first of the top 100 rows with the needed columns. `known` maps labels to columns."""
-    filled = ((line, text) for line, text in enumerate(source.stream(), 1) if text.strip())
-    delimiters = "," if source.has_cells else ";,\t|"
-    for line, text in itertools.islice(filled, 100):
-        readings = [Header(line, delimiter, _split(text, delimiter)) for delimiter in delimiters]
-        for header in sorted(readings, key=lambda reading: -len(reading.cells)):
-            if needed <= {known.get(label(cell)) for cell in header.cells}:
-                return header
-    return None
+def _aligned(sheet: Sheet, rows: Iterable[Row], header: list[Cell], width: int) -> Iterator[Row]:
+    """The rows, cut or filled to the width, unless one does not match the header."""
+    too_many = "has a cell beyond the last heading: give its column one, or delete it"
+    if sheet.text:
+        too_many = f"has more fields than the header: is a {sheet.separator!r} left unquoted?"
+    first: dict[bool, int] = {}  # the first line that is longer than the header, and that is not
+    for line, cells in rows:
+        first.setdefault(len(cells) > len(header), line)
+        if any(cell != "" for cell in cells[width:]):
+            raise sheet.error(line, too_many)
+        if len(first) == 2 and sheet.separator == ",":  # a decimal comma has shifted a row
+            raise sheet.error(first[True], too_many)
+        for cell in map(str, cells) if sheet.text else ():
+            if "\n" in cell and cell.count(sheet.separator) >= width - 1:
+                cause = "a quoted field swallows the rows below it: close its quotation mark"
+                raise sheet.error(line, cause)
+        yield line, cells[:width] + [""] * (width - len(cells))
 
 
-def locate(source: Source, header: Header, known: dict[str, str]) -> dict[str, int]:
-    """The place of each known column."""
-    places: dict[str, int] = {}
-    for place, heading in enumerate(header.cells):
-        name = known.get(label(heading))
-        if name in places:
-            first = header.cells[places[name]]
-            cause = f"both {first!r} and {heading!r} give the {name}: keep one"
-            raise source.error(header.line, cause)
-        if name:
-            places[name] = place
-    return places
+def under(sheet: Sheet, header: Row) -> Table:
+    """The table that a header begins."""
+    start, titles = header
+    width = max(place for place, title in enumerate(titles, 1) if title != "")
+    body = (row for row in sheet.rows() if row[0] > start)
+    top = list(itertools.islice(body, 2))
+    if not top:
+        raise sheet.error(start, "there are no rows under the header")
+    if width > 1 and len(top) == 2 and not _has_a_number(top[0][1]):
+        cause = "has no number. If it is a row of units, or the second row of the header"
+        advice = "merge it into the header, as in 'Weight (kg)' and 'Weight SD'"
+        raise sheet.error(top[0][0], f"{top[0][1]!r:.80} {cause}, {advice}")
 
-
-def _filled_rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
-    lines = itertools.islice(source.stream(), header.line, None)
-    reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
-    line = header.line + 1
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                yield line, cells
-            line = header.line + reader.line_num + 1
-    except csv.Error as error:
-        cause = f"a quotation mark is not closed, or a field is too long ({error})"
-        raise source.error(line, cause) from None
-
-
-def rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """The rows under the header that hold anything, as wide as it, each with its first line."""
-    delimiter = header.delimiter
-    width = len(header.cells)
-    named = max(place for place, heading in enumerate(header.cells) if heading) + 1
-    too_many = f"has more fields than the header's {named}: is a {delimiter!r} left unquoted?"
-    if source.has_cells:
-        too_many = "has a cell beyond the last heading: give its column one, or delete it"
-    first_long = first_usual = None  # the lines of such rows
-    for line, cells in _filled_rows(source, header):
-        if any(cells[named:]):
-            raise source.error(line, too_many)
-        if len(cells) > width:
-            first_long = first_long or line
-        else:
-            first_usual = first_usual or line
-        if first_long and first_usual and delimiter == ",":  # a decimal comma has shifted a row
-            raise source.error(first_long, too_many)
-        if any("\n" in cell and cell.count(delimiter) >= named - 1 for cell in cells):
-            cause = "a quoted field swallows the rows below it: close its quotation mark"
-            raise source.error(line, cause)
-        yield line, cells + [""] * (width - len(cells))
-    if not (first_long or first_usual):
-        raise source.error(header.line, "there are no rows under the header")
-
-
-def _bare(cell: str) -> str:
-    """A number without its currency, and with plain spaces and minus."""
-    if cell.isdecimal():
-        return cell
-    return (cell if cell.isascii() else cell.translate(_ASCII)).strip("$€£ ")
-
-
-def _decimal_mark(source: Source, lines: list[int], columns: Columns, trust_points: bool) -> str:
-    """A cell that can be read only one way settles the mark for all."""
-    proofs: dict[str, Line] = {}  # for each mark, the first cell that needs it
-    doubts: dict[str, Line] = {}  # and the first in which it may as well separate thousands
-    for name, cells in columns.items():
-        for line, cell in zip(lines, cells):
-            if cell.isdecimal() or cell in source.decimals:
-                continue
-            fitting = [point for point, style in _STYLES.items() if style.fullmatch(cell)]
-            if not fitting:
-                raise source.not_a_number(line, name, cell)
-            if len(fitting) == 1:
-                proofs.setdefault(fitting[0], Line(line, cell))
-            elif mark := re.search("[.,]", cell):
-                doubts.setdefault(mark[0], Line(line, cell))
-
-    if len(proofs) == 2:
-        first, second = sorted(proofs.values())
-        both = f"{second.text} and {first.text} on {source.place(first.number)}"
-        raise source.error(second.number, f"{both} have different decimal marks: use one")
-    if proofs:
-        return next(iter(proofs))
-    doubt = doubts.get(",") or (None if trust_points else doubts.get("."))
-    if doubt:
-        whole = re.sub("[.,]", "", doubt.text)
-        decimal = doubt.text.replace(",", ".")
-        cause = f"{doubt.text} could mean {whole} or {decimal}: write {whole} or {doubt.text}0"
-        raise source.error(doubt.number, cause)
-    return "."
-
-
-def numbers(
-    source: Source, lines: list[int], columns: Columns, trust_points: bool
-) -> dict[str, list[float]]:
-    """Read the columns, all with one decimal mark.
-
-    With `trust_points`, 1.234 is a decimal unless another cell says otherwise.
-    """
-    columns = {name: [_bare(cell) for cell in cells] for name, cells in columns.items()}
-    if _decimal_mark(source, lines, columns, trust_points) == ",":
-        plain = str.maketrans(",", ".", ". '’")
-    else:
-        plain = str.maketrans("", "", ", '’")
-
-    def number(line: int, name: str, cell: str) -> float:
-        return source.number(line, name, cell if cell in source.decimals else cell.translate(plain))
-
-    return {
-        name: [number(line, name, cell) for line, cell in zip(lines, cells)]
-        for name, cells in columns.items()
-    }
+    rows = _aligned(sheet, itertools.chain(top, body), titles, width)
+    batches = []  # all rows as lists would double the memory
+    while batch := dict(itertools.islice(rows, 1 + 10**5 // width)):
+        batches.append(pd.DataFrame(list(batch.values()), list(batch), dtype=object))
+        check_size(sheet.name, 0, cells=len(batches) * batches[0].size)
+    cells = pd.concat(batches)
+    cells.columns = [headings.Heading(str(title)) for title in titles[:width]]
+    if hidden := [str(line) for line in sorted(sheet.hidden) if line in cells.index]:
+        cause = f"has {len(hidden):,} hidden or filtered row(s): {', '.join(hidden[:20])}"
+        advice = "show them if they count, or copy the others to a new sheet"
+        raise ReadError(f"{sheet.name}: {cause}. We cannot tell what is meant: {advice}")
+    return Table(sheet, start, cells)

@@ -15,7 +15,7 @@ from ..problem.capacities import count_periods
 from ..problem.dynamics import NAMED, Dynamics, Motion
 from ..problem.knapsack import MAX_VALUE, digest
 from ..readers import read_capacities
-from ..readers.text import ReadError
+from ..readers.sheets import ReadError
 from .loading import imported
 from .parameters import unquoted
 

@@ -1,17 +1,56 @@
-"""Columns of standard deviations and of quantities."""
+"""Headings, and columns of units, standard deviations and quantities."""
 
 import pytest
 
 import dcckp
-from dcckp.readers.text import ReadError
+from dcckp.readers.sheets import ReadError
 
 from ..support import FAULTS, SHORT
 
 pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowest]
 
 
+@pytest.mark.parametrize("heading", ["weight_kg", "weight_mean", "Mean weight", "Weight in kg"])
+def test_headings_of_the_weight(heading, read):
+    assert read(f"value,{heading},weight limit\n1,2,3\n", 5) == dcckp.Knapsack([1], [2], 5)
+
+
 @pytest.mark.parametrize(
-    "heading", ["sigma", "SD", "std", "Std. Dev. (kg)", "standard_deviation", "stdev", "σ"]
+    ("heading", "units"),
+    [
+        ("unit", ["kg", "g", "kg"]),
+        ("Weight UOM", ["kg", "stone", "kg"]),
+        ("Einheit", ["gram", "Ounces", "Stück"]),
+        ("currency", ["USD", "EUR", "$"]),
+    ],
+)
+def test_mixed_units_are_refused(heading, units, read):
+    rows = "".join(f"1,2,{unit}\n" for unit in units)
+    with pytest.raises(ReadError, match=f"mixed units.*{heading}"):
+        read(f"value,weight,{heading}\n{rows}", 5)
+
+
+def test_units_that_agree(read):
+    assert read("value,weight,unit\n1,2,kg\n3,4,Kilograms\n5,6,\n", 5).n == 3
+    assert read("name,value,weight\n" + "".join(f"{x},1,2\n" for x in "efghrstu"), 5).n == 8
+    with pytest.raises(ReadError, match=r"mixed units \(g, kg\)"):
+        read("value,weight (kg),unit\n1,2,g\n3,4,g\n", 5)
+
+
+@pytest.mark.parametrize(
+    "heading", ["sd ($)", "std dev (profit)", "value_sd", "Variance (€²)", "delta (USD)"]
+)
+def test_the_deviation_of_a_profit_is_ignored(heading, read):
+    found = read(f"value,weight,{heading}\n1,20,3\n", 50)
+    assert found == dcckp.Knapsack([1], [20], 50) and found.reading.ignored == (heading,)
+    both = read(f"value,weight,{heading},weight_sd\n1,20,3,4\n", 50)
+    assert both == dcckp.Knapsack([1], [20], 50, sigmas=[4])
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["sigma", "SD", "std", "Std. Dev. (kg)", "standard_deviation", "stdev", "σ"]
+    + ["weight_std", "Weight SD"],
 )
 def test_a_column_of_standard_deviations(heading, read):
     found = read(f"value;weight (kg);{heading}\n1;20;1,5\n3;40;0\n", 50)

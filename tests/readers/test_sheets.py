@@ -6,45 +6,20 @@ import re
 import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 import dcckp
 from dcckp import course
-from dcckp.readers import read_capacities, sheets
-from dcckp.readers.text import ReadError
+from dcckp.readers import sheets, workbooks
+from dcckp.readers.sheets import ReadError
+
+from .samples import edited, workbook
 
 pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowest]
 CARGO = dcckp.read_knapsack(course.DATA / "cargo.csv", 900)
 FRAME = pd.read_csv(course.DATA / "cargo.csv", sep=";", decimal=",", skiprows=2)
 HEADER = ["name", "value", "weight"]
-
-
-def workbook(formats=None, **rows_of_sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in rows_of_sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-        for cell, number_format in (formats or {}).items():
-            sheet[cell].number_format = number_format
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
-
-
-def edited(raw, edit):
-    """A workbook with a function applied to the XML of its first sheet."""
-    file = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(raw)) as old,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new,
-    ):
-        for name in old.namelist():
-            new.writestr(name, edit(old.read(name)) if "sheet1" in name else old.read(name))
-    return file.getvalue()
 
 
 def test_a_workbook_reads_like_its_csv(read):
@@ -72,10 +47,15 @@ def test_a_formula_gives_its_last_value(read):
         return edited(raw, lambda xml: re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % value, xml))
 
     assert read(with_value(6), 5).weights.tolist() == [6]
-    for uncomputed in (raw, with_value(0)):
+    spelt_out = edited(
+        with_value(0), lambda xml: xml.replace(b'OnLoad="1"', b'OnLoad="true"'), "xl/"
+    )
+    computed = edited(with_value(0), lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""), "xl/")
+    assert read(computed, 5).weights.tolist() == [0]
+    for uncomputed in (raw, with_value(0), spelt_out):
         with pytest.raises(ReadError, match="row 2: the weight .*never computed"):
             read(uncomputed, 5)
-    with pytest.raises(ReadError, match="row 2: the qty '=2"):
+    with pytest.raises(ReadError, match="row 2: the qty .*never computed"):
         read(workbook(a=[[*HEADER, "qty"], ["a", 1, 2, "=2+1"]]), 5)
 
 
@@ -123,18 +103,19 @@ def test_a_refusal_names_the_sheet_and_the_row(row, formats, cause, read):
 
 
 def test_the_limits_hold_for_what_is_unpacked(read, monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(workbooks, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(sheets, "MAX_CELLS", 10**6)
     padded = edited(workbook(a=[HEADER, ["a", 1, 2]]), lambda xml: xml + b" " * 2**20)
     assert len(padded) < 10**4
     with pytest.raises(ReadError, match="unpacked, it is larger than the limit"):
         read(padded, 5)
-    with pytest.raises(ReadError, match="as text it is larger than the limit"):
+    with pytest.raises(ReadError, match="too many rows or cells"):
         read(workbook(a=[HEADER, *[{"XFD": 1}] * 99]), 5)
     monkeypatch.setattr(sheets, "MAX_ITEMS", 10)
     with pytest.raises(ReadError, match="too many rows"):
         read(workbook(a=[HEADER, *[["a", 1, 2]] * 1100]), 5)
     with pytest.raises(ReadError, match="too many rows"):
-        dcckp.read_knapsack(FRAME, 5)
+        dcckp.read_knapsack(pd.concat([FRAME] * 60), 5)
 
 
 def test_what_is_no_workbook(read):
@@ -147,15 +128,64 @@ def test_what_is_no_workbook(read):
         archive.writestr("items.csv", "profit,weight\n1,2\n")
     with pytest.raises(ReadError, match="no .xlsx workbook"):
         read(file.getvalue(), 5)
-    with pytest.raises(ReadError, match="old workbook, or has a password"):
-        read(b"\xd0\xcf\x11\xe0", 5)
 
 
-def test_capacities_in_a_workbook(read):
-    series = [["day", "capacity"], ["Mon", 100], ["Tue", 2500]]
-    assert read(workbook(a=[["a note"]], b=series), reader=read_capacities) == [100, 2500]
-    with pytest.raises(ReadError, match="any of the sheets 'a', 'b'"):
-        read(workbook(a=series, b=series), reader=read_capacities)
+def test_strict_ooxml_is_named(read):
+    strict = b"http://purl.oclc.org/ooxml/spreadsheetml/main"
+    usual = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    raw = edited(workbook(a=[HEADER, ["a", 1, 2]]), lambda xml: xml.replace(usual, strict), "xl/")
+    with pytest.raises(ReadError, match="Strict OOXML: save it as a plain .xlsx"):
+        read(raw, 5)
+
+
+@pytest.mark.parametrize("how", [b'hidden="1"', b'hidden="true"', b'ht="0" customHeight="1"'])
+def test_hidden_rows_are_named(how, read):
+    def hiding(*lines):
+        raw = workbook(a=[["a title"], HEADER, ["a", 1, 2], ["b", 3, 4], [], ["c", 5, 6]])
+        return edited(
+            raw, lambda xml: re.sub(b'<row r="[%s]"' % b"".join(lines), rb"\g<0> " + how, xml)
+        )
+
+    with pytest.raises(ReadError, match=r"2 hidden or filtered row\(s\): 3, 6\."):
+        read(hiding(b"3", b"6"), 5)
+    assert read(hiding(b"1", b"5"), 5).n == 3  # they hold no item
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [('0" kg"', '0" g"'), (r"0.0\ \k\g", r"0\ \l\b"), ('General" kg"', '#,##0" t";-0')],
+)
+def test_number_formats_with_mixed_units(first, second, read):
+    with pytest.raises(ReadError, match="'weight' has mixed units"):
+        read(workbook({"C2": first, "C3": second}, a=[HEADER, ["a", 1, 2], ["b", 3, 4]]), 5)
+
+
+@pytest.mark.parametrize(
+    "formats",
+    [
+        {"C2": '0" kg"', "C3": '0.00" Kilograms"'},
+        {"C2": "0.00E+00", "C3": "#,##0.00_);[Red](#,##0.00)"},
+        {"B2": '0"%"', "B3": r"0\%"},
+        {"B2": "[$€-407] 0", "B3": '0 "€"'},
+    ],
+)
+def test_number_formats_that_agree(formats, read):
+    found = read(workbook(formats, a=[HEADER, ["a", 1, 2], ["b", 3, 4]]), 5)
+    assert found == dcckp.Knapsack([1, 3], [2, 4], 5, ["a", "b"])
+
+
+def test_a_deviations_format_says_whose_it_is(read):
+    rows = [[*HEADER, "sd"], ["a", 1, 2, 3]]
+    assert read(workbook({"D2": '"$"0'}, a=rows), 5).sigmas is None
+    assert read(workbook({"C2": '0" kg"', "D2": '0" kg"'}, a=rows), 5).sigmas.tolist() == [3]
+    for other in ('0" g"', '0"%"'):
+        found = read(workbook({"C2": '0" kg"', "D2": other}, a=rows), 5)
+        assert "must be in the unit of" in found.reading.sigma_fault
+
+
+def test_a_line_break_in_a_heading(read):
+    found = read(workbook(a=[["value", "Weight_x000D_\n(kg)"], [1, 2]]), 5)
+    assert found == dcckp.Knapsack([1], [2], 5)
 
 
 @pytest.mark.parametrize(

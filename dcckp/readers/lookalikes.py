@@ -1,0 +1,95 @@
+"""Rows that would pass for one more item or capacity: totals, and repeated weighings."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from .. import messages
+from .table import Table, where
+
+_SUM = r"((sub-?)?totals?|sum|summe|gesamt|totale|totaal)\b"
+_SUMMARY = (
+    rf"({_SUM}( (weight|value|profit|of .*))?|.* (sub-?)?total|subtotal .*|average|capacity)"
+    r"\s*([:(=].*)?"
+)
+_OVERALL = rf"{_SUMMARY}|{_SUM}.*|(mean|avg|median|all|overall)\W*"  # an item may be called so
+_DATE_HEADING = re.compile(r"\b(date|datum|day|week|month|timestamp|datetime)\b")
+_DATE = re.compile(r"\d{4}-\d\d\b|\d+[-./](\d\d?|[A-Za-z]{3})[-./]\d|\d+ \w+ \d{4}|\w+ \d+, \d{4}")
+
+
+def _labels(cells: pd.DataFrame) -> pd.Series:
+    """Each row's first cell that is not empty."""
+    rows = cells.assign(none="").to_numpy()
+    first = (rows != "").argmax(axis=1)
+    return pd.Series(rows[np.arange(len(rows)), first], cells.index, dtype=object)
+
+
+def _called(labels: pd.Series, pattern: str) -> pd.Series:
+    return where(labels, re.compile(pattern, re.IGNORECASE).fullmatch)
+
+
+def _as_sum(label: str) -> str:
+    return f"the row {label!r} looks like a sum of the others: delete or rename it"
+
+
+def _ends_with_sum(numbers: pd.Series, tolerance: float = 1e-9) -> bool:
+    last = numbers.iloc[-1]
+    return last > 0 and math.isclose(numbers.iloc[:-1].sum(), last, rel_tol=tolerance)
+
+
+def check_names(table: Table, names: pd.Series | None) -> None:
+    """Refuse a row that calls itself a total."""
+    for labels in (_labels(table.cells), names):
+        if labels is not None:
+            table.sheet.refuse(_called(labels, _SUMMARY), _as_sum)
+
+
+def _holds_dates(column: pd.Series) -> bool:
+    top = map(str, column.head(100))
+    return bool(_DATE_HEADING.search(column.name.label)) or any(map(_DATE.match, top))
+
+
+def check_weighings(table: Table, names: pd.Series | None, profits: pd.Series) -> None:
+    """Refuse items that repeat beside dates. Without names, an item is a label with a profit."""
+    others = [one.name for one in table.having("") if names is None or one.name != names.name]
+    if not (dates := [heading for heading in others if _holds_dates(table.cells[heading])]):
+        return
+    undated = table.cells[[heading for heading in others if heading not in dates]]
+    labels = (_labels(undated) if names is None else names).map(str)
+    items = pd.concat([labels.str.casefold(), profits if names is None else None], axis="columns")
+    cause = f"is repeated beside the dates in {dates[0]}, as in a log of weighings"
+    advice = "give each item one row, or delete the dates if each row is an item of its own"
+    repeated = labels[items.duplicated() & (labels != "")]
+    table.sheet.refuse(repeated, lambda name: f"{name!r} {cause}: {advice}")
+
+
+def check_sums(table: Table, names: pd.Series | None, numbers: pd.DataFrame) -> None:
+    """Refuse a total that its numbers give away: "Total food" is one, and "Total station" not."""
+    is_unnamed = names is not None and names.iloc[0] != "" and names.iloc[-1] == ""
+    fewest, tolerance = (3, 0.02) if is_unnamed else (4, 1e-9)  # among 3 named rows it is chance
+    is_sum = _ends_with_sum(numbers.weight, tolerance) and _ends_with_sum(numbers.profit, tolerance)
+    if len(numbers) >= fewest and is_sum:
+        cause = "this row is the total of the others: delete it, or move it up if it is an item"
+        raise table.sheet.error(numbers.index[-1], cause)
+    before = np.append(0, numbers.weight.cumsum())
+    for line, name in () if names is None else _called(names, f"{_SUM}.*").items():
+        i, weight = numbers.index.get_loc(line), numbers.weight[line]
+        start = before.searchsorted(before[i] - weight * (1 + 1e-9))
+        if start < i - 1 and math.isclose(before[i] - before[start], weight):
+            raise table.sheet.error(line, _as_sum(name))
+
+
+def check_capacities(table: Table, column: pd.Series, series: pd.Series) -> None:
+    """Refuse a total among capacities, or warn if only the numbers suggest one."""
+    labels = _labels(table.cells.drop(columns=column.name))
+    suspects = _called(labels, _OVERALL)
+    if len(suspects) < len(labels):  # "Monday total", "Tuesday total", … are a series
+        table.sheet.refuse(suspects, _as_sum)
+    is_unnamed = labels.iloc[0] != "" and labels.iloc[-1] == ""
+    if np.count_nonzero(series) >= (3 if is_unnamed else 4) and _ends_with_sum(series):
+        total = table.sheet.error(series.index[-1], "this capacity is the total of the others")
+        if is_unnamed:
+            raise type(total)(f"{total}: delete it, or label it like the others")
+        messages.warn(f"{total}, but is read as one more")

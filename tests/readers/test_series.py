@@ -1,0 +1,93 @@
+"""Recorded series of capacities."""
+
+from functools import partial
+
+import pytest
+
+from dcckp.readers import read_capacities
+from dcckp.readers.sheets import ReadError
+
+from .samples import workbook
+
+pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowest]
+
+
+@pytest.fixture
+def series(read):
+    return partial(read, reader=read_capacities)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1500\r\n\r\n800\r\n",
+        "Payloads\nday;Capacity (kg)\nMon;1500\nTue;800,0\n",
+        "capacities\n1500\n800",
+        "# LOADS\n1.500000000000000000e+03\n8.000000000000000000e+02\n\n\n",
+        "1,500\n800\n",
+        'day,capacity_kg\n1,"1,500"\n2,800\n',
+        "capacity\n1 500\n800\n",
+        workbook(a=[["a note"]], b=[["day", "capacity"], ["Mon", 1500], ["Tue", 800]]),
+        workbook(a=[[None, 1500], [None, 800]]),
+    ],
+    ids=lambda content: repr(content)[:30],
+)
+def test_the_forms_of_a_series(content, series):
+    assert series(content) == [1500, 800]
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "cause"),
+    [
+        ("7\n8.5\n", 2, "whole number"),
+        ("7\n8,9\n", 2, "whole number"),
+        ("7\n-8\n", 2, "negative"),
+        ("day,capacity\n1,4.000\n", 2, "could mean"),
+        ("7\n\n8\n9\n", 2, "missing"),
+        ("\n7\n8\n", 1, "missing"),
+        ('""\n7\n8\n', 1, "missing"),
+        ("capacity\n\n7\n8\n", 2, "missing"),
+        ("capacity\n7\n\n8\n", 3, "missing"),
+        ("day,capacity\n1,\n2,8\n", 2, "missing"),
+        ("#DIV/0!\n7\n", 1, "not a number"),
+        ("#n/a\n7\n", 1, "not a number"),
+        ("1,100\n2,200\n", 1, "a column headed 'capacity'"),
+        ("capacity,unit\n1,t\n900,kg\n", 1, "mixed units"),
+    ],
+)
+def test_refusals_give_the_line_and_the_cause(content, line, cause, series):
+    with pytest.raises(ReadError, match=f"line {line}: .*{cause}"):
+        series(content)
+
+
+def test_refusals_in_a_workbook(series):
+    rows = [["capacity"], [100], [2500]]
+    with pytest.raises(ReadError, match="any of the sheets 'a', 'b'"):
+        series(workbook(a=rows, b=rows))
+    for gap in (None, "#N/A", "=1+1"):
+        with pytest.raises(ReadError, match="row 2: the capacity"):
+            series(workbook(a=[["capacity"], [gap], [100], [200]]))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "day,capacity\nMon,100\nTue,200\nWed,300\nTotal,600\n",
+        "capacity;day\n100;Mon\n200;Tue\n300;Wed\n200;Average\n",
+        "day,capacity\nMon,100\nTue,200\nWed,300\nTotal week 1,600\nThu,50\n",
+        "day,capacity\nMon,100\nTue,200\nWed,300\n,600\n",
+        "day,capacity\nMon,100\nTue,200\nWed,600\nMean,300\n",
+    ],
+)
+def test_a_total_among_capacities_is_refused(content, series):
+    with pytest.raises(ReadError, match="line 5: .*(sum|total) of the others"):
+        series(content)
+
+
+def test_capacities_that_only_look_like_totals(series):
+    assert series("100\n200\n300\n") == [100, 200, 300]
+    assert series("day,capacity\nMon total,5\nTue total,7\n") == [5, 7]
+    assert series("day,traffic,capacity\nMon,low,5\nTue,average,7\n") == [5, 7]
+    for content in ("day,capacity\nMon,1\nTue,2\nWed,3\nThu,6\n", "capacity\n1\n2\n3\n6\n"):
+        with pytest.warns(UserWarning, match="line 5: .*total of the others"):
+            assert series(content) == [1, 2, 3, 6]
