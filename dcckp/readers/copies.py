@@ -22,17 +22,17 @@ _TOTAL = re.compile(r"\b(total|sum|all|gesamt)\b")
 _PER_COPY = re.compile(r"(unit|piece|item) (weight|profit)|(weight|profit)\W+(per|each|/ unit)")
 
 
+def _has_counts(cells: pd.Series) -> bool:
+    for label, counted in _COUNTING.items():
+        if re.fullmatch(label, cells.name.label):
+            texts = map(str, cells.unique())
+            return any(re.fullmatch(counted, text) and not _ONE.fullmatch(text) for text in texts)
+    return False
+
+
 def column(table: Table) -> pd.Series | None:
     """The column that gives copies; None if all items are single."""
-    found = [
-        cells
-        for heading, cells in table.cells.items()
-        for label, counted in _COUNTING.items()
-        if re.fullmatch(label, heading.label)
-        and any(
-            re.fullmatch(counted, text) and not _ONE.fullmatch(text) for text in map(str, cells)
-        )
-    ]
+    found = list(filter(_has_counts, table.having("")))
     return table.only("quantities", found) if found else None
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from . import amounts, items
 from .headings import Heading, words
 from .sheets import MAX_ITEMS, Sheet
-from .table import Table
+from .table import Table, where
 
 # Pisinger's line of dashes, or the error of a spreadsheet that took the line for a formula.
 _DASHES = r"['=]?-+|#\S+[?!]|Err:\d+"
@@ -149,18 +149,18 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
     if "chosen" in instance.fields:
         between = next((mark for mark in ";\t" if mark in "".join(rows.head(1))), ",")
     sheet = sheet._replace(separator=between or ",")
-    split = rows.str.split(between, n=len(fields))
     headed = rows.head(1)[rows.head(1).str.contains("(?i)weight")]
     sheet.refuse(headed, lambda text: f"a benchmark has no headings: delete {text!r}, give columns")
     hint = "" if instance.solution is None else f". {UNKNOWN}"
     expected = f"expected {len(fields)} fields ({' '.join(fields)})"
-    uneven = rows[split.map(len) != len(fields)]
+    uneven = where(rows, lambda text: len(text.split(between)) != len(fields))
     sheet.refuse(uneven, lambda text: f"{expected}, got {text!r}{hint}")
     n = amounts.read(sheet, {"number of items": instance.n}).iat[0, 0]
     if not 1 <= n <= MAX_ITEMS:
         raise sheet.error(line, f"announces {n:,.15g} items, and the limit is {MAX_ITEMS:,} items")
 
-    cells = pd.DataFrame(split.tolist(), rows.index, list(map(Heading, fields)), dtype=object)
+    split = np.fromiter((text.split(between) for text in rows), (object, len(fields)), len(rows))
+    cells = pd.DataFrame(split, rows.index, list(map(Heading, fields)), dtype=object)
     found = items.read(Table(sheet, line, cells))
     if n != len(rows):
         raise sheet.error(line, f"announces {n:,.15g} items, but there are {len(rows):,}{hint}")

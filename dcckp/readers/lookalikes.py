@@ -41,9 +41,10 @@ def _ends_with_sum(numbers: pd.Series, tolerance: float = 1e-9) -> bool:
 
 def check_names(table: Table, names: pd.Series | None) -> None:
     """Refuse a row that calls itself a total."""
-    for labels in (_labels(table.cells), names):
-        if labels is not None:
-            table.sheet.refuse(_called(labels, _SUMMARY), _as_sum)
+    labels = _labels(table.cells)
+    if names is not None:
+        labels = pd.concat([labels, names[names != labels]])
+    table.sheet.refuse(_called(labels, _SUMMARY), _as_sum)
 
 
 def _holds_dates(column: pd.Series) -> bool:

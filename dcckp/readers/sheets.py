@@ -4,7 +4,7 @@ import csv
 import itertools
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import charset_normalizer
@@ -31,6 +31,7 @@ class Sheet(NamedTuple):
 
     name: str  # for messages
     all_rows: Callable[[], Iterable[Row]]
+    height: int = 0
     separator: str = ""  # a comma also says that 1.234 is a decimal
     text: str = ""  # of a text file
     title: str = ""  # in a workbook
@@ -60,12 +61,13 @@ def check_size(name: str, rows: int, cells: int = 0) -> None:
 
 
 def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
-    lines = (found[0] for found in re.finditer(".*\n|.+", text))  # a StringIO is 4 times the text
+    lines = map(re.Match.group, re.finditer(".*\n|.+", text))  # a StringIO is 4 times the text
+    stripped = lru_cache(2**14)(str.strip)  # so that equal cells share their memory
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            yield line, list(map(str.strip, cells))
+            yield line, list(map(stripped, cells))
             line = reader.line_num + 1
     except csv.Error:
         cause = "a quotation mark is not closed, or a field is too long"
@@ -92,9 +94,10 @@ def of_bytes(name: str, raw: bytes) -> Sheet:
             "password, as plain .xlsx; and if it is an archive, unpack it"
         )
     text = str(decoded).replace("\r\n", "\n").replace("\r", "\n") or "\n"
-    check_size(name, text.count("\n") - text.count("\n\n"))
+    height = text.count("\n") - text.count("\n\n")
+    check_size(name, height)
     separator = max("\t;,|", key=partial(_fit, text[: csv.field_size_limit()]))
-    return Sheet(name, partial(_csv_rows, name, text, separator), separator, text)
+    return Sheet(name, partial(_csv_rows, name, text, separator), height, separator, text)
 
 
 def _frame_cell(value: object) -> Cell:
@@ -118,4 +121,4 @@ def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
         for line, row in enumerate(itertools.chain([frame.columns], body), 1):
             yield line, list(map(_frame_cell, row))
 
-    return Sheet(name, rows, separator=",")
+    return Sheet(name, rows, len(frame), separator=",")

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from . import headings
@@ -16,7 +17,7 @@ from .sheets import UNCOMPUTED, Cell, ReadError, Row, Sheet, check_size
 
 def where(column: pd.Series, test: Callable[[str], object]) -> pd.Series:
     """The cells whose text passes a test."""
-    return column[[bool(test(str(cell))) for cell in column.to_numpy()]]
+    return column[np.fromiter(map(test, map(str, column.to_numpy())), bool)]
 
 
 class Table(NamedTuple):
@@ -59,24 +60,27 @@ def _aligned(sheet: Sheet, rows: Iterable[Row], header: list[Cell], width: int) 
     if sheet.text:
         too_many = f"has more fields than the header: is a {sheet.separator!r} left unquoted?"
     first: dict[bool, int] = {}  # the first line that is longer than the header, and that is not
+    has_quotes = '"' in sheet.text
     for line, cells in rows:
         first.setdefault(len(cells) > len(header), line)
-        if any(cell != "" for cell in cells[width:]):
-            raise sheet.error(line, too_many)
         if len(first) == 2 and sheet.separator == ",":  # a decimal comma has shifted a row
             raise sheet.error(first[True], too_many)
-        for cell in map(str, cells) if sheet.text else ():
+        if len(cells) != width:
+            if any(cell != "" for cell in cells[width:]):
+                raise sheet.error(line, too_many)
+            cells = cells[:width] + [""] * (width - len(cells))
+        for cell in map(str, cells) if has_quotes else ():
             if "\n" in cell and cell.count(sheet.separator) >= width - 1:
                 cause = "a quoted field swallows the rows below it: close its quotation mark"
                 raise sheet.error(line, cause)
-        yield line, cells[:width] + [""] * (width - len(cells))
+        yield line, cells
 
 
 def under(sheet: Sheet, header: Row) -> Table:
     """The table that a header begins."""
     start, titles = header
     width = max(place for place, title in enumerate(titles, 1) if title != "")
-    body = (row for row in sheet.rows() if row[0] > start)
+    body = itertools.dropwhile(lambda row: row[0] <= start, sheet.rows())
     top = list(itertools.islice(body, 2))
     if not top:
         raise sheet.error(start, "there are no rows under the header")
@@ -85,13 +89,13 @@ def under(sheet: Sheet, header: Row) -> Table:
         advice = "merge it into the header, as in 'Weight (kg)' and 'Weight SD'"
         raise sheet.error(top[0][0], f"{top[0][1]!r:.80} {cause}, {advice}")
 
-    rows = _aligned(sheet, itertools.chain(top, body), titles, width)
-    batches = []  # all rows as lists would double the memory
-    while batch := dict(itertools.islice(rows, 1 + 10**5 // width)):
-        batches.append(pd.DataFrame(list(batch.values()), list(batch), dtype=object))
-        check_size(sheet.name, 0, cells=len(batches) * batches[0].size)
-    cells = pd.concat(batches)
-    cells.columns = [headings.Heading(str(title)) for title in titles[:width]]
+    check_size(sheet.name, sheet.height, sheet.height * width)
+    aligned = _aligned(sheet, itertools.chain(top, body), titles, width)
+    rows = np.fromiter(
+        aligned, [("line", int), ("cells", object, (width,))]
+    )  # lists take more room
+    columns = [headings.Heading(str(title)) for title in titles[:width]]
+    cells = pd.DataFrame(rows["cells"], rows["line"], columns, dtype=object, copy=False)
     if hidden := [str(line) for line in sorted(sheet.hidden) if line in cells.index]:
         cause = f"has {len(hidden):,} hidden or filtered row(s): {', '.join(hidden[:20])}"
         advice = "show them if they count, or copy the others to a new sheet"

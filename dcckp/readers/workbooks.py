@@ -93,7 +93,7 @@ def _sheets(name: str, file: IO[bytes]) -> Iterator[Sheet]:
         rows = {line: list(map(_shown, row)) for line, row in enumerate(sheet, 1)}
         for line, column in uncomputed:
             rows[line][column - 1] = UNCOMPUTED
-        yield Sheet(where, rows.items, title=sheet.title, hidden=hidden)
+        yield Sheet(where, rows.items, len(rows), title=sheet.title, hidden=hidden)
 
 
 def sheets(name: str, raw: bytes) -> list[Sheet]:
