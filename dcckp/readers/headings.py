@@ -39,8 +39,9 @@ class Heading:
     """
 
     def __init__(self, text: str) -> None:
-        label = words(_BRACKETS.sub(" ", text))
-        said = label + words(re.sub(r"[][(),]", " ", " ".join(_BRACKETS.findall(text))))
+        plain = unicodedata.normalize("NFKC", text)
+        label = words(_BRACKETS.sub(" ", plain))
+        said = label + words(re.sub(r"[][(),]", " ", " ".join(_BRACKETS.findall(plain))))
         roles = _ROLES.intersection(label)
         if roles and SPREADS.intersection(said):  # as in `weight_sd` and `Weight (sd)`
             roles = _ROLES.intersection(said) - {"weight"}

@@ -85,7 +85,7 @@ def under(sheet: Sheet, header: Row) -> Table:
     if not top:
         raise sheet.error(start, "there are no rows under the header")
     if width > 1 and len(top) == 2 and not _has_a_number(top[0][1]):
-        cause = "has no number. If it is a row of units, or the second row of the header"
+        cause = "lacks its number. Give it; or if this is a row of units or the header's second row"
         advice = "merge it into the header, as in 'Weight (kg)' and 'Weight SD'"
         raise sheet.error(top[0][0], f"{top[0][1]!r:.80} {cause}, {advice}")
 

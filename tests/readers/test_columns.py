@@ -10,7 +10,9 @@ from ..support import FAULTS, SHORT
 pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowest]
 
 
-@pytest.mark.parametrize("heading", ["weight_kg", "weight_mean", "Mean weight", "Weight in kg"])
+@pytest.mark.parametrize(
+    "heading", ["weight_kg", "weight_mean", "Mean weight", "Weight in kg", "weight （kg）"]
+)
 def test_headings_of_the_weight(heading, read):
     assert read(f"value,{heading},weight limit\n1,2,3\n", 5) == dcckp.Knapsack([1], [2], 5)
 

@@ -49,6 +49,7 @@ def test_the_forms_of_a_series(content, series):
         ("capacity\n\n7\n8\n", 2, "missing"),
         ("capacity\n7\n\n8\n", 3, "missing"),
         ("day,capacity\n1,\n2,8\n", 2, "missing"),
+        ("day,capacity\nMon,n/a\nTue,8\n", 2, "lacks its number"),
         ("#DIV/0!\n7\n", 1, "not a number"),
         ("#n/a\n7\n", 1, "not a number"),
         ("1,100\n2,200\n", 1, "a column headed 'capacity'"),
