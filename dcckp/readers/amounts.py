@@ -65,7 +65,9 @@ def read(sheet: Sheet, columns: dict[str, pd.Series], whole: bool = False) -> pd
     if not (needs_point | needs_comma).any() and (by_point != by_comma).any():
         line, _, text = first(by_point != by_comma)
         large, small = re.sub("[.,]", "", text), text.replace(",", ".")
-        advice = "write plain digits" if whole else f"write {large} or {text}0"
+        advice = (
+            "write plain digits" if whole else f"write {large}, or give the decimals a fourth digit"
+        )
         raise sheet.error(line, f"{text} could mean {large} or {small}: {advice}")
 
     numbers = by_comma if needs_comma.any() else by_point

@@ -9,17 +9,20 @@ from .sheets import MAX_ITEMS
 from .table import Table, where
 
 _PIECES = r"(x|×|(pc|piece|unit|item|ea|each|stk|stück|box|pack|set|pair)s?\.?)?"
+_IN_WORDS = "two|three|four|five|six|seven|eight|nine"
 _COUNT = re.compile(rf"(?i)[x×]?\s*(?P<count>[0-9]{{1,15}})([.,]00?)?\s*{_PIECES}")
 _ONE = re.compile(rf"(?i)|-|one|[x×]?\s*0*1([.,]00?)?\s*{_PIECES}")
 # By a column's label, the cells that may be counts. `Unit` may as well hold "kg" or "500 g".
 _COUNTING = {
     r"quantity\b.*|copies": ".+",
-    r"(count|piece|pc)s?|units": r"(?i)[-+x×]?\s*\.?\d.*|two|three|four|five|six|seven|eight|nine",
+    r"(count|piece|pc)s?|units": rf"(?i)=.*|[-+x×]?\s*\.?\d.*|{_IN_WORDS}",
     "unit": _COUNT.pattern,
 }
 _CLEAR = re.compile(r"(quantity|copies|count|units|pieces|pcs)( \( (pcs|pieces|units) \))?")
 _TOTAL = re.compile(r"\b(total|sum|all|gesamt)\b")
-_PER_COPY = re.compile(r"(unit|piece|item) (weight|profit)|(weight|profit)\W+(per|each|/ unit)")
+_PER_COPY = re.compile(
+    r"(unit|piece|item) (weight|profit|price)|(weight|profit)\W+(per|each|/ unit)"
+)
 
 
 def _has_counts(cells: pd.Series) -> bool:
@@ -47,7 +50,7 @@ def counts(table: Table, cells: pd.Series, used: list[Heading]) -> list[int]:
             raise table.error(f"{cause} totals: give those two headings to the columns for one")
     table.sheet.refuse(
         where(cells, lambda text: not _COUNT.fullmatch(text)),
-        lambda text: f"the {cells.name.text} {text!r} is not clearly a count: write plain digits",
+        lambda text: f"the {cells.name.text} {text!r} is not clearly a count: write digits alone",
     )
     numbers = [int(_COUNT.sub(r"\g<count>", text)) for text in map(str, cells)]
     if not 0 < sum(numbers) <= MAX_ITEMS:

@@ -13,7 +13,7 @@ from .items import Items
 from .sheets import MAX_BYTES, ReadError, Row, Sheet
 
 
-def _sheets(path: str | os.PathLike[str]) -> list[Sheet]:
+def _sheets(path: str | os.PathLike[str], with_hidden: bool = False) -> list[Sheet]:
     """A text's one, or those of a workbook that hold anything."""
     try:
         with Path(path).expanduser().open("rb") as file:
@@ -26,7 +26,7 @@ def _sheets(path: str | os.PathLike[str]) -> list[Sheet]:
     if raw.startswith(b"PK\x03\x04"):  # an archive, as a workbook is
         from . import workbooks  # slow to import
 
-        found = workbooks.sheets(str(path), raw)
+        found = workbooks.sheets(str(path), raw, with_hidden)
     else:
         found = [sheets.of_bytes(str(path), raw)]
     if not (filled := [sheet for sheet in found if any(sheet.rows(1))]):
@@ -101,8 +101,8 @@ def _instance(
     line, cells = next(sheet.rows(), (1, []))
     raise _lacks_a_column(sheet) or sheet.error(
         line,
-        f"{cells!r:.80} is no header, and begins no known layout. A table has the columns profit "
-        "(or value) and weight, separated by commas, semicolons or tabs, and not by spaces. A "
+        f"{cells!r:.80} is no header, and begins no known layout. A table's columns are called "
+        "profit (or value) and weight, with commas, semicolons or tabs between, not spaces. A "
         f"benchmark file begins with n, or with n and the capacity. {layouts.UNKNOWN}",
     )
 
@@ -155,8 +155,10 @@ def read_knapsack(
     Knapsack(n=18, capacity=900)
     """
     fields = _fields(columns)
-    file = "the DataFrame" if isinstance(path, pd.DataFrame) else str(path)
-    found = [sheets.of_frame(file, path)] if isinstance(path, pd.DataFrame) else _sheets(path)
+    if isinstance(path, pd.DataFrame):
+        file, found = "the DataFrame", [sheets.of_frame("the DataFrame", path)]
+    else:
+        file, found = str(path), _sheets(path, with_hidden=instance is not None)
     sheet, read = _instance(file, found, instance, fields)
     capacity = read.capacity if capacity is None else capacity
     if capacity is None:

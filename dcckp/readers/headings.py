@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 MASSES = {"mg", "g", "kg", "t", "ton", "oz", "lb"}
-MONEY = {"$", "€", "£", "chf"}
+MONEY = {"$", "€", "£", "¥", "₹", "chf"}
 UNITS = MASSES | MONEY | {"ml", "l", "kb", "mb", "gb", "tb"}
 SPREADS = {"delta", "sigma", "variance"}
 NAMES = ["name", "item", "item name", "description", "product", "article"]  # the best first
@@ -47,9 +47,10 @@ class Heading:
             roles = _ROLES.intersection(said) - {"weight"}
         no_unit = _ROLES | _FILLERS | ({"2", "squared"} if roles == {"variance"} else set())
         is_understood = set(label) <= no_unit | (MONEY if roles == {"profit"} else UNITS)
+        is_rate = roles == {"profit"} and MASSES.intersection(said)  # as in `value ($/kg)`
         self.text = text
         self.label = " ".join(label)
-        self.role = roles.pop() if len(roles) == 1 and is_understood else ""
+        self.role = roles.pop() if len(roles) == 1 and is_understood and not is_rate else ""
         self.unit = " ".join(word for word in said if word not in no_unit)
 
     def __repr__(self) -> str:

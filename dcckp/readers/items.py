@@ -38,9 +38,10 @@ def read(table: Table) -> Items:
 
     def deviation(columns: list[pd.Series]) -> dict[str, pd.Series]:
         column = table.only("deviation", columns)
-        if "%" in "".join(units.stated(column)) or len(units.stated(column) | weight_unit) > 1:
+        stated = units.stated(column) | weight_unit
+        if len(stated) > 1 or "%" in "".join(stated):
             cause = f"{column.name} must be in the unit of {used['weight'].name}"
-            raise table.error(f"{cause}: convert the column")
+            raise table.error(f"{cause}: convert the column, or correct its heading")
         return {column.name.role: column}
 
     if deltas := [column for column in spreads if column.name.role == "delta"]:
@@ -69,13 +70,14 @@ def of_table(table: Table, fields: list[str]) -> Items:
     lookalikes.check_names(table, names)
     items = read(table)
     lookalikes.check_weighings(table, names, items.numbers.profit)
-    lookalikes.check_sums(table, names, items.numbers)
+    lookalikes.check_sums(table, names, items.numbers, 1)
 
     size = f"{len(table.cells):,} items"
     if names is not None:
         items.used["name"] = items.numbers["name"] = names
     if (column := copies.column(table)) is not None:
         counts = copies.counts(table, column, [one.name for one in items.used.values()])
+        lookalikes.check_sums(table, names, items.numbers, counts)
         items.used["quantity"] = column
         lines = table.cells.index
         labels = "the item on " + lines.map(table.sheet.place)  # a name makes them known as copies

@@ -15,8 +15,12 @@ _SUMMARY = (
     r"\s*([:(=].*)?"
 )
 _OVERALL = rf"{_SUMMARY}|{_SUM}.*|(mean|avg|median|all|overall)\W*"  # an item may be called so
-_DATE_HEADING = re.compile(r"\b(date|datum|day|week|month|timestamp|datetime)\b")
-_DATE = re.compile(r"\d{4}-\d\d\b|\d+[-./](\d\d?|[A-Za-z]{3})[-./]\d|\d+ \w+ \d{4}|\w+ \d+, \d{4}")
+_DATE_HEADING = re.compile(r"\b(date|datum|day|week|month|timestamp|datetime)\b|^time$")
+_DATE = re.compile(
+    r"\d{4}-\d\d\b|\d+[-./](\d\d?|[A-Za-z]{3})[-./](\d\d?|\d{4})\b|\d+ \w+ \d{4}|\w+ \d+, \d{4}"
+)
+
+Copies = int | list[int]  # a total may count each row once, or by its quantity
 
 
 def _labels(cells: pd.DataFrame) -> pd.Series:
@@ -34,9 +38,17 @@ def _as_sum(label: str) -> str:
     return f"the row {label!r} looks like a sum of the others: delete or rename it"
 
 
-def _ends_with_sum(numbers: pd.Series, tolerance: float = 1e-9) -> bool:
-    last = numbers.iloc[-1]
-    return last > 0 and math.isclose(numbers.iloc[:-1].sum(), last, rel_tol=tolerance)
+def _ends_with_sum(numbers: pd.Series, copies: Copies = 1, tolerance: float = 1e-9) -> bool:
+    others, last = (numbers * copies).iloc[:-1].sum(), numbers.iloc[-1]
+    return last > 0 and math.isclose(others, last, rel_tol=tolerance)
+
+
+def _is_subtotal(numbers: pd.Series, copies: Copies) -> pd.Series:
+    """Whether each number is the sum of two or more that stand right above it."""
+    before = np.append(0, (numbers * copies).cumsum())[:-1]
+    start = before.searchsorted(before - numbers * (1 + 1e-9))
+    is_sum = np.isclose(before - before[start], numbers, rtol=1e-9, atol=0)
+    return (numbers > 0) & is_sum & (start < np.arange(len(numbers)) - 1)
 
 
 def check_names(table: Table, names: pd.Series | None) -> None:
@@ -66,20 +78,20 @@ def check_weighings(table: Table, names: pd.Series | None, profits: pd.Series) -
     table.sheet.refuse(repeated, lambda name: f"{name!r} {cause}: {advice}")
 
 
-def check_sums(table: Table, names: pd.Series | None, numbers: pd.DataFrame) -> None:
+def check_sums(table: Table, names: pd.Series | None, items: pd.DataFrame, copies: Copies) -> None:
     """Refuse a total that its numbers give away: "Total food" is one, and "Total station" not."""
     is_unnamed = names is not None and names.iloc[0] != "" and names.iloc[-1] == ""
     fewest, tolerance = (3, 0.02) if is_unnamed else (4, 1e-9)  # among 3 named rows it is chance
-    is_sum = _ends_with_sum(numbers.weight, tolerance) and _ends_with_sum(numbers.profit, tolerance)
-    if len(numbers) >= fewest and is_sum:
+    is_sum = all(_ends_with_sum(items[role], copies, tolerance) for role in ("weight", "profit"))
+    if len(items) >= fewest and is_sum:
         cause = "this row is the total of the others: delete it, or move it up if it is an item"
-        raise table.sheet.error(numbers.index[-1], cause)
-    before = np.append(0, numbers.weight.cumsum())
-    for line, name in () if names is None else _called(names, f"{_SUM}.*").items():
-        i, weight = numbers.index.get_loc(line), numbers.weight[line]
-        start = before.searchsorted(before[i] - weight * (1 + 1e-9))
-        if start < i - 1 and math.isclose(before[i] - before[start], weight):
-            raise table.sheet.error(line, _as_sum(name))
+        raise table.sheet.error(items.index[-1], cause)
+    if names is not None and any(names):
+        by_weight = _is_subtotal(items.weight, copies)
+        table.sheet.refuse(_called(names[by_weight], f"{_SUM}.*|all"), _as_sum)
+        unnamed = names[by_weight & _is_subtotal(items.profit, copies) & (names == "")]
+        cause = "this row is the total of some above it: delete it, or name it if it is an item"
+        table.sheet.refuse(unnamed, lambda _: cause)
 
 
 def check_capacities(table: Table, column: pd.Series, series: pd.Series) -> None:

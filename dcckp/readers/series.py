@@ -1,5 +1,6 @@
 """A recorded series of capacities: a column headed `capacity`, or one number on each line."""
 
+import itertools
 import re
 
 import numpy as np
@@ -7,21 +8,22 @@ import numpy as np
 from . import amounts, lookalikes, table, units
 from .sheets import Row, Sheet
 
+_COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
+
 
 def _header(sheet: Sheet) -> Row:
-    """Its own, or else one for the only column, as if it stood above the first number."""
-    if header := table.find_header(sheet, "capacity"):
-        return header
-    start = 0
-    for line, cells in sheet.rows():
-        if not str(cells[0]).startswith("# "):  # a comment, unlike a spreadsheet's #N/A
-            break
-        start = line
-    filled = [str(cell) for cell in cells if cell != ""]
-    if len(filled) > 1 or not re.match(r"[\W\d]", filled[0]):
-        cause = f"expected a number, or a column headed 'capacity', got {filled!r:.60}"
+    """One for a single column of numbers, as if it stood above the first."""
+    rows = itertools.dropwhile(lambda row: _COMMENT.fullmatch(str(row[1][0])), sheet.rows())
+    line, cells = next(rows, (1, []))
+    text = " ".join(str(cell) for cell in cells if cell != "")
+    if not re.fullmatch(r"[\W\d][^ ]*", text):
+        cause = f"expected one number, or a column headed 'capacity', got {text!r:.60}"
         raise sheet.error(line, cause)
-    return start, ["" if cell == "" else "capacity" for cell in cells]
+    if text == "0":
+        cause = "this 0 may be a capacity, or the heading that pandas writes"
+        raise sheet.error(line, f"{cause}: give the column the heading 'capacity'")
+    has_comments = line > next(sheet.rows())[0]
+    return line - 1 if has_comments else 0, ["" if cell == "" else "capacity" for cell in cells]
 
 
 def _check_no_gaps(sheet: Sheet, header: int, lines: np.ndarray) -> None:
@@ -33,7 +35,7 @@ def _check_no_gaps(sheet: Sheet, header: int, lines: np.ndarray) -> None:
 
 
 def capacities(sheet: Sheet) -> list[float]:
-    found = table.under(sheet, _header(sheet))
+    found = table.under(sheet, table.find_header(sheet, "capacity") or _header(sheet))
     column = found.only("capacity", found.having("capacity"))
     series = amounts.read(sheet, {"capacity": column}, whole=True).capacity
     units.agreed(found, column)

@@ -111,9 +111,9 @@ def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
     """Its headings are row 1. An index that does more than number the rows is a column."""
     check_size(name, len(frame), frame.size)
     labels = {headings.Heading(str(column)).label for column in frame.columns}
-    if frame.index.inferred_type == "string" and labels.isdisjoint(headings.NAMES):
+    if frame.index.astype(object).inferred_type == "string" and labels.isdisjoint(headings.NAMES):
         frame = frame.reset_index(names="name")
-    elif any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex):
+    elif any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
         frame = frame.reset_index(allow_duplicates=True)
 
     def rows() -> Iterator[Row]:

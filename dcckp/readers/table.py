@@ -71,8 +71,10 @@ def _aligned(sheet: Sheet, rows: Iterable[Row], header: list[Cell], width: int) 
             cells = cells[:width] + [""] * (width - len(cells))
         for cell in map(str, cells) if has_quotes else ():
             if "\n" in cell and cell.count(sheet.separator) >= width - 1:
-                cause = "a quoted field swallows the rows below it: close its quotation mark"
-                raise sheet.error(line, cause)
+                cause = "a quoted field seems to swallow the rows below it"
+                raise sheet.error(
+                    line, f"{cause}: close its quotation mark, or keep it to one line"
+                )
         yield line, cells
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from .headings import MASSES, MONEY, UNITS, words
 from .table import Table
 
-_UNIT_COLUMN = re.compile(r"(weight )?(units?|uom)( of (weight|measure\w*))?")
+_UNIT_COLUMN = re.compile(r"((weight|delta|sigma) )*(units?|uom)( of (weight|measure\w*))?")
 _PACKS = {"pc", "pcs", "piece", "pieces", "each", "ea", "box", "pack", "set", "pair"}
 
 
@@ -15,8 +15,11 @@ def _listed(other: pd.Series, role: str) -> set[str]:
     """The units that another column gives row by row, going by its heading or by its cells."""
     listed = {" ".join(words(str(cell))) for cell in other.unique()[:100]} - {""}
     label = other.name.label
+    if role == "profit" and label == "currency":
+        return listed
     if role != "profit" and _UNIT_COLUMN.fullmatch(label):
-        return listed - _PACKS if listed & UNITS or "weight" in label else set()
+        is_clear = listed & UNITS or re.search("weight|delta|sigma", label)
+        return listed - _PACKS if is_clear else set()
     known = listed & (MONEY if role == "profit" else MASSES)
     return known if len(known) > max(1, len(listed) / 2) else set()  # names may be "g" and "t"
 

@@ -29,6 +29,8 @@ class _Measure(float):
 @functools.lru_cache
 def _format(code: str) -> tuple[str, bool]:
     """The unit that a number format shows, and whether it shows the value times 100."""
+    if re.match(r"\[[<>]", code):  # it shows another unit for large values than for small ones
+        return "", "%" in code
     code = re.sub(r"\[\$([^]-]*)[^]]*\]", r'"\1"', code)  # a currency, as in [$€-407]
     code = re.sub(r"(?i)general|e[-+]|[_*].|\[[^]]*\]", "", code).split(";")[0]
     shown = headings.words(re.sub(r'["\\]', "", code))
@@ -74,7 +76,7 @@ def _survey(name: str, xml: IO[bytes], is_stale: bool) -> tuple[set[int], set[tu
     return hidden, uncomputed
 
 
-def _sheets(name: str, file: IO[bytes]) -> Iterator[Sheet]:
+def _sheets(name: str, file: IO[bytes], with_hidden: bool) -> Iterator[Sheet]:
     archive = zipfile.ZipFile(file)
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
         raise ReadError(f"{name}: unpacked, it is larger than the limit of {MAX_BYTES >> 20} MB")
@@ -87,6 +89,8 @@ def _sheets(name: str, file: IO[bytes]) -> Iterator[Sheet]:
 
     worksheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
     for sheet in sorted(worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
+        if sheet.sheet_state != "visible" and not with_hidden:
+            break
         where = f"{name}, sheet {sheet.title!r}"
         hidden, uncomputed = _survey(where, archive.open(sheet._worksheet_path), is_stale)
         sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
@@ -96,11 +100,11 @@ def _sheets(name: str, file: IO[bytes]) -> Iterator[Sheet]:
         yield Sheet(where, rows.items, len(rows), title=sheet.title, hidden=hidden)
 
 
-def sheets(name: str, raw: bytes) -> list[Sheet]:
-    """Each one, hidden ones last, with formulas as they were last computed."""
+def sheets(name: str, raw: bytes, with_hidden: bool) -> list[Sheet]:
+    """The visible ones and then perhaps the others, with formulas as they were last computed."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl's, on styles that it skips
-            return list(_sheets(name, io.BytesIO(raw)))
+            return list(_sheets(name, io.BytesIO(raw), with_hidden))
     except ReadError:
         raise
     except Exception as error:  # the libraries for ZIP and XML fail in many ways

@@ -23,13 +23,22 @@ def test_headings_of_the_weight(heading, read):
         ("unit", ["kg", "g", "kg"]),
         ("Weight UOM", ["kg", "stone", "kg"]),
         ("Einheit", ["gram", "Ounces", "Stück"]),
-        ("currency", ["USD", "EUR", "$"]),
+        ("currency", ["USD", "JPY", "CAD"]),
+        ("paid in", ["USD", "EUR", "$"]),
     ],
 )
 def test_mixed_units_are_refused(heading, units, read):
     rows = "".join(f"1,2,{unit}\n" for unit in units)
     with pytest.raises(ReadError, match=f"mixed units.*{heading}"):
         read(f"value,weight,{heading}\n{rows}", 5)
+
+
+def test_a_column_with_the_deviations_unit(read):
+    assert read("value,weight (g),delta,delta unit\n1,20,3,grams\n", 50).deltas.tolist() == [3]
+    with pytest.raises(ReadError, match=r"mixed units \(g, kg\).*'sd unit'"):
+        read("value,weight,weight unit,sd,sd unit\n1,2000,g,0.1,kg\n", 50)
+    with pytest.raises(ReadError, match="'delta' must be in the unit of 'weight'"):
+        read("value,weight,delta,delta unit\n1,20,3,%\n", 50)
 
 
 def test_units_that_agree(read):
@@ -139,7 +148,7 @@ def test_the_answer_counts_copies(read):
 
 @pytest.mark.parametrize("quantity", ["two", "1.000", "1,5", "1 dozen", "1-2", "-2", ""])
 def test_unclear_quantities_are_refused(quantity, read):
-    with pytest.raises(ReadError, match="line 3: the Quantity .*write plain digits"):
+    with pytest.raises(ReadError, match="line 3: the Quantity .*write digits alone"):
         read(f"value;weight;Quantity\n1;2;2\n3;4;{quantity}\n", 5)
 
 
@@ -151,6 +160,7 @@ def test_unclear_quantities_are_refused(quantity, read):
         ("Quantity (kg)", "3", "would be ignored"),
         ("qty,count", "2,3", "both 'qty' and 'count'"),
         ("qty,unit weight", "2,1", "'unit weight' suggests totals"),
+        ("qty,unit price", "2,1", "'unit price' suggests totals"),
         ("qty", "0", "nothing to pack"),
         ("qty", "999999999999", "limit of 2,000,000 items"),
     ],

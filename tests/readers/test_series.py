@@ -25,6 +25,7 @@ def series(read):
         "capacities\n1500\n800",
         "# LOADS\n1.500000000000000000e+03\n8.000000000000000000e+02\n\n\n",
         "1,500\n800\n",
+        "#May\n#\n# recorded, by hand\n\n1500\n800\n",
         'day,capacity_kg\n1,"1,500"\n2,800\n',
         "capacity\n1 500\n800\n",
         workbook(a=[["a note"]], b=[["day", "capacity"], ["Mon", 1500], ["Tue", 800]]),
@@ -53,6 +54,9 @@ def test_the_forms_of_a_series(content, series):
         ("#DIV/0!\n7\n", 1, "not a number"),
         ("#n/a\n7\n", 1, "not a number"),
         ("1,100\n2,200\n", 1, "a column headed 'capacity'"),
+        ("1 100\n2 200\n", 1, "a column headed 'capacity'"),
+        (",0\n0,100\n1,200\n", 1, "the heading that pandas writes"),
+        ("0\n100\n200\n", 1, "the heading that pandas writes"),
         ("capacity,unit\n1,t\n900,kg\n", 1, "mixed units"),
     ],
 )

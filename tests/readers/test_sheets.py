@@ -55,8 +55,9 @@ def test_a_formula_gives_its_last_value(read):
     for uncomputed in (raw, with_value(0), spelt_out):
         with pytest.raises(ReadError, match="row 2: the weight .*never computed"):
             read(uncomputed, 5)
-    with pytest.raises(ReadError, match="row 2: the qty .*never computed"):
-        read(workbook(a=[[*HEADER, "qty"], ["a", 1, 2, "=2+1"]]), 5)
+    for heading in ("qty", "count", "units"):
+        with pytest.raises(ReadError, match=f"row 2: the {heading} .*never computed"):
+            read(workbook(a=[[*HEADER, heading], ["a", 1, 2, "=2+1"]]), 5)
 
 
 def test_a_number_cell_has_no_say_in_the_decimal_mark(read):
@@ -165,6 +166,7 @@ def test_number_formats_with_mixed_units(first, second, read):
     [
         {"C2": '0" kg"', "C3": '0.00" Kilograms"'},
         {"C2": "0.00E+00", "C3": "#,##0.00_);[Red](#,##0.00)"},
+        {"C2": '[>=1000]0.0," kg";0" g"', "C3": '0" g"'},
         {"B2": '0"%"', "B3": r"0\%"},
         {"B2": "[$€-407] 0", "B3": '0 "€"'},
     ],
@@ -183,6 +185,14 @@ def test_a_deviations_format_says_whose_it_is(read):
         assert "must be in the unit of" in found.reading.sigma_fault
 
 
+def test_a_hidden_sheet_is_read_only_on_request(read):
+    raw = workbook(Now=[["price", "mass"], [1, 2]], Then=[HEADER, ["b", 3, 4]])
+    raw = edited(raw, lambda xml: xml.replace(b'"2" state="visible"', b'"2" state="hidden"'), "xl/")
+    with pytest.raises(ReadError, match="sheet 'Now', row 1: .*is no header"):
+        read(raw, 5)
+    assert read(raw, 5, "Then").names == ("b",)
+
+
 def test_a_line_break_in_a_heading(read):
     found = read(workbook(a=[["value", "Weight_x000D_\n(kg)"], [1, 2]]), 5)
     assert found == dcckp.Knapsack([1], [2], 5)
@@ -198,6 +208,7 @@ def test_a_line_break_in_a_heading(read):
         FRAME.set_index("Name"),
         FRAME.set_index("Name").rename_axis(None),
         FRAME.set_index("Name").rename_axis("sku"),
+        FRAME.astype({"Name": "category"}).set_index("Name").rename_axis(None),
         FRAME.set_axis(range(18, 0, -1)),
     ],
 )

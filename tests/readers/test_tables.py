@@ -65,7 +65,16 @@ def test_another_cell_settles_the_decimal_mark(rows, weights, read):
         ("Cargo\nname;value;kg\na;1;2\n", 2, "no column is called weight.*kg"),
         ("profit,weight limit\n1,2\n", 1, "no column is called weight"),
         ("value/kg,weight\n1,2\n", 1, "no column is called profit"),
-        ("profit weight\n1 2\n", 1, "not by spaces"),
+        ("profit weight\n1 2\n", 1, "not spaces"),
+        ("value ($/kg),weight\n1,2\n", 1, "no column is called profit"),
+        (
+            "name,value,weight,qty\na,9,20,1\nb,4,12,2\nc,3,5,1\n,20,49,4\n",
+            5,
+            "total of the others",
+        ),
+        ("name,value,weight\na,9,20\nb,4,12\n,13,32\nc,3,5\n", 4, "total of some above"),
+        ("name,value,weight,qty\na,9,20,1\nb,4,12,2\n,17,44,3\nc,3,5,1\n", 4, "total of some"),
+        ("name,value,weight\na,9,20\nb,4,12\nAll,13,32\n", 4, "sum of the others"),
         ("a,1,2\nb,3,4\n", 1, "is no header"),
         (",note,name,value,weight\n,,a,1,2\n,Total,,1,2\n", 3, "sum of the others"),
         ("", 1, "empty"),
@@ -100,6 +109,7 @@ def test_long_digits_give_the_nearest_float(digits, read):
         ("when,name", "1.2.2025,tent", "2.2.2025,tent"),
         ("weighed on,name", '"Feb 1, 2025",tent', '"Feb 2, 2025",tent'),
         ("day,name", "1,tent", "2,tent"),
+        ("time,name", "09:00,tent", "10:00,tent"),
         ("date,id", "2025-01-01,17", "2025-01-02,17"),
     ],
 )
@@ -112,12 +122,17 @@ def test_a_log_of_weighings_is_no_list_of_items(header, first, second, read):
     "content",
     [
         "name,value,weight\ntent,40,5\ntent,40,6\n",
+        "sku,name,value,weight\n10-20-300,shirt,40,5\n10-20-301,shirt,40,6\n",
         "bought,name,value,weight\n2025-01-01,tent,40,5\n2025-01-01,stove,40,6\n",
         "date,category,value,weight\n2025-01-01,food,40,5\n2025-01-02,food,15,6\n",
     ],
 )
 def test_repeats_or_dates_alone_are_no_log(content, read):
     assert read(content, 12).weights.tolist() == [5, 6]
+
+
+def test_an_unnamed_row_whose_profit_is_no_sum_is_an_item(read):
+    assert read("name,value,weight\na,9,20\nb,4,12\n,7,32\nc,3,5\n", 9).n == 4
 
 
 def test_ignored_columns_are_named(read):
