@@ -25,9 +25,10 @@ Copies = int | list[int]  # a total may count each row once, or by its quantity
 
 def _labels(cells: pd.DataFrame) -> pd.Series:
     """Each row's first cell that is not empty."""
-    rows = cells.assign(none="").to_numpy()
-    first = (rows != "").argmax(axis=1)
-    return pd.Series(rows[np.arange(len(rows)), first], cells.index, dtype=object)
+    labels = np.full(len(cells), "", object)
+    for _, column in cells.items():
+        labels = np.where(labels == "", column.to_numpy(), labels)
+    return pd.Series(labels, cells.index, dtype=object)
 
 
 def _called(labels: pd.Series, pattern: str) -> pd.Series:

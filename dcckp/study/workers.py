@@ -5,9 +5,8 @@ import itertools
 import threading
 import warnings
 from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
-
-import joblib
 
 from .. import messages, values
 from ..algorithms.catalogue import BuiltIn
@@ -67,26 +66,26 @@ def _do_batch(parcel: bytes) -> list[Done]:
     return [done for place, job in unpack(parcel) for done in _do(place, job)]
 
 
-def _pool(cores: int, backend: str) -> joblib.Parallel:
-    return joblib.Parallel(cores, backend, return_as="generator_unordered", batch_size=1)
-
-
 def _start(
-    jobs: dict[int, Job], cores: int, stop: threading.Event
+    jobs: dict[int, Job], workers: int | None, stop: threading.Event
 ) -> Generator[list[Done], None, None]:
     """Jobs of one kind, by their places. Kernels release the GIL, and Python functions do not."""
+    import joblib  # slow to import, and `solve` does without it
+
+    cores = min(workers or joblib.cpu_count(), len(jobs))
+    pool = partial(joblib.Parallel, return_as="generator_unordered", batch_size=1)
     if cores > 1 and not next(iter(jobs.values())).is_compiled:
         functions = _functions(jobs.values())
         try:
             shipper = Shipper(functions, is_local=True)
-            list(_pool(cores, "loky")([joblib.delayed(_try_to_unpack)(shipper.pack(functions))]))
+            list(pool(cores, "loky")([joblib.delayed(_try_to_unpack)(shipper.pack(functions))]))
         except Exception as error:  # pickling and importing can fail in any way
             messages.say(f"Your code runs on one core, as it cannot be sent to others: {error}")
             cores = 1
         else:
             parcels = (shipper.pack([pair]) for pair in jobs.items())
-            return _pool(cores, "loky")(map(joblib.delayed(_do_batch), parcels))
-    return _pool(cores, "threading")(joblib.delayed(_do)(*pair, stop) for pair in jobs.items())
+            return pool(cores, "loky")(map(joblib.delayed(_do_batch), parcels))
+    return pool(cores, "threading")(joblib.delayed(_do)(*pair, stop) for pair in jobs.items())
 
 
 def locally(jobs: list[Job], workers: int | None) -> Finished:
@@ -96,7 +95,7 @@ def locally(jobs: list[Job], workers: int | None) -> Finished:
         if not chosen:
             continue
         stop = threading.Event()  # a thread cannot be killed
-        results = _start(chosen, min(workers or joblib.cpu_count(), len(chosen)), stop)
+        results = _start(chosen, workers, stop)
         try:
             for done in results:
                 yield from done

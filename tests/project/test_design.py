@@ -11,9 +11,8 @@ from ..support import ROOT, python
 def test_import_is_light():
     loaded = python("-c", "import sys, dcckp; print(*sys.modules)").stdout.split()
     assert "dcckp.study.experiments" in loaded
-    assert not {"matplotlib", "seaborn", "IPython", "papermill", "dask", "distributed"} & set(
-        loaded
-    )
+    slow = {"matplotlib", "seaborn", "IPython", "papermill", "dask", "distributed", "joblib"}
+    assert slow.isdisjoint(loaded)
     assert "dcckp.plugins.native" not in loaded
 
 
