@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from . import amounts, copies, lookalikes, units
+from . import amounts, lookalikes, quantities, units
 from .headings import MONEY, NAMES, SPREADS
 from .sheets import ReadError
 from .table import Table
@@ -75,8 +75,8 @@ def of_table(table: Table, fields: list[str]) -> Items:
     size = f"{len(table.cells):,} items"
     if names is not None:
         items.used["name"] = items.numbers["name"] = names
-    if (column := copies.column(table)) is not None:
-        counts = copies.counts(table, column, [one.name for one in items.used.values()])
+    if (column := quantities.column(table)) is not None:
+        counts = quantities.counts(table, column, [one.name for one in items.used.values()])
         lookalikes.check_sums(table, names, items.numbers, counts)
         items.used["quantity"] = column
         lines = table.cells.index
