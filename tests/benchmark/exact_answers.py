@@ -145,9 +145,10 @@ def _compare_solvers(old):
 def _compare_first_solves(old):
     cargo = [course.DATA / "cargo.csv", "--capacity", "900"]
     with tempfile.TemporaryDirectory() as folder:
-        small = Path(folder, "small.txt")
-        small.write_text("4 100\n30 40\n25 35\n20 30\n12 20\n")
-        for name, arguments in [("own deltas", cargo), ("one delta", [small, "--delta", "2"])]:
+        small = Path(folder, "small.csv")
+        small.write_text("profit,weight\n30,40\n25,35\n20,30\n12,20\n")
+        shared = [small, "--capacity", "100", "--delta", "2"]
+        for name, arguments in [("own deltas", cargo), ("one delta", shared)]:
             command = "-m", "dcckp", "solve", *arguments, "--alpha", "0.01"
             now, then = (
                 partial(

@@ -260,6 +260,6 @@ def test_an_installed_package_counts_by_its_files(tmp_path):
 def test_two_files_of_one_name_stay_two_instances(tmp_path):
     for folder, weight in (("a", 300), ("b", 400)):
         (tmp_path / folder).mkdir()
-        (tmp_path / folder / "items").write_text(f"2 500\n1 {weight}\n2 400\n")
+        (tmp_path / folder / "items").write_text(f"x\nn 2\nc 500\n1,1,{weight},0\n2,2,400,1\n")
     runs = dcckp.experiment([tmp_path / "a" / "items", tmp_path / "b" / "items"], delta=25, **STUDY)
     assert runs.instance.nunique() == 2 and len(runs) == 6

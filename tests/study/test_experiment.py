@@ -48,7 +48,7 @@ def test_a_knapsack_or_a_file_is_taken_as_it_is(tmp_path):
     instances = [
         "uncorrelated",
         knapsack,
-        tmp_path / "mine",
+        {"path": tmp_path / "mine", "columns": "profit weight"},
         {"path": tmp_path / "mine.csv", "capacity": 7715},
     ]
     runs = dcckp.experiment(instances, delta=25, **SHORT)

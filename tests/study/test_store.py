@@ -53,14 +53,11 @@ def test_other_settings_or_versions_are_never_reused(change, tmp_path, monkeypat
 
 
 def test_an_edited_file_is_another_instance(tmp_path):
+    file = {"path": tmp_path / "items", "columns": "profit weight"}
     for weight, reused in [(50, 0), (50, 3), (51, 0)]:
         (tmp_path / "items").write_text(f"2 60\n1 {weight}\n2 40\n")
-        assert (
-            dcckp.experiment(tmp_path / "items", delta=25, store=tmp_path / "store", **SHORT).attrs[
-                "reused"
-            ]
-            == reused
-        )
+        runs = dcckp.experiment(file, delta=25, store=tmp_path / "store", **SHORT)
+        assert runs.attrs["reused"] == reused
 
 
 def test_own_functions_are_stored_only_under_a_version(tmp_path):
