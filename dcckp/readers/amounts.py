@@ -10,6 +10,7 @@ import pandas as pd
 from ..problem.knapsack import MAX_VALUE
 from .sheets import UNCOMPUTED, Cell, Sheet
 
+CURRENCY_SIGNS = "$€£"  # which may stand beside a number
 _PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−", "   -")
 _FAULTS = {
     "": "is missing",
@@ -33,7 +34,7 @@ def _both_ways(cell: Cell) -> tuple[float, float]:
     """Its value if the decimal mark is a point, and if it is a comma."""
     if isinstance(cell, float) or cell.isdecimal():
         return float(cell), float(cell)
-    text = cell.translate(_PLAIN_SIGNS).strip("$€£ ")
+    text = cell.translate(_PLAIN_SIGNS).strip(f"{CURRENCY_SIGNS} ")
     return _BY_POINT(text), _BY_COMMA(text)
 
 

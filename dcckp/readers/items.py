@@ -30,15 +30,16 @@ def read(table: Table) -> Items:
     profit_unit, weight_unit = (units.agreed(table, column) for column in used.values())
     # Its unit may give a deviation to another column, as in `sd ($)` and `sd (volume)`.
     foreign = {*profit_unit, *MONEY, *(heading.label for heading in table.cells)} - weight_unit
+    units_of = {column.name: units.stated(column) for column in table.having(*SPREADS)}
     spreads = [
         column
         for column in table.having(*SPREADS)
-        if (column != "").any() and foreign.isdisjoint(units.stated(column))
+        if (column != "").any() and foreign.isdisjoint(units_of[column.name])
     ]
 
     def deviation(columns: list[pd.Series]) -> dict[str, pd.Series]:
         column = table.only("deviation", columns)
-        stated = units.stated(column) | weight_unit
+        stated = units_of[column.name] | weight_unit
         if len(stated) > 1 or "%" in "".join(stated):
             cause = f"{column.name} must be in the unit of {used['weight'].name}"
             raise table.error(f"{cause}: convert the column, or correct its heading")

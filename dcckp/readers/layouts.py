@@ -19,6 +19,7 @@ from .table import Table, where
 # Pisinger's line of dashes, or the error of a spreadsheet that took the line for a formula.
 _DASHES = r"['=]?-+|#\S+[?!]|Err:\d+"
 _THIEFS_LABELS = "NUMBER OF ITEMS", "CAPACITY OF KNAPSACK"
+_SWAP = {"profit": "weight", "weight": "profit"}
 UNKNOWN = "Other layouts, such as OR-Library's with several constraints, are not read"
 
 
@@ -102,7 +103,7 @@ def _thief(sheet: Sheet, lines: pd.Series) -> Instance:
 def _lines(sheet: Sheet, most: int | None = None) -> pd.Series:
     """Those that hold anything but a comment, without what a spreadsheet adds when it saves."""
     joined = (";".join(map(str, cells)) for _, cells in sheet.all_rows())
-    raw = itertools.islice(sheet.text.split("\n") if sheet.text else joined, most)
+    raw = itertools.islice(sheet.text.split("\n", most or -1) if sheet.text else joined, most)
     lines = pd.Series([line.replace('"', "").strip().rstrip(",; \t") for line in raw], dtype=object)
     lines.index += 1
     return lines[lines.str.fullmatch(f"{_DASHES}|(?!#|sep=).+")]
@@ -120,13 +121,12 @@ def instances(sheet: Sheet) -> list[Instance]:
     return []
 
 
-def _order(sheet: Sheet, read: items.Items, capacity: float, solution: list[str]) -> str:
-    """The order of bare numbers, if their solution fits in one order only, or if it is all one."""
-    numbers = read.numbers[["profit", "weight"]]
+def _is_swapped(sheet: Sheet, numbers: pd.DataFrame, capacity: float, solution: list[str]) -> bool:
+    """Whether weight comes first. Unless both orders are alike, a solution must fit in only one."""
     if len(solution) == len(numbers):
         fits = numbers[np.array(solution) == "1"].sum() <= capacity * (1 + 1e-9)
         if fits.profit != fits.weight:
-            return "profit weight" if fits.weight else "weight profit"
+            return not fits.weight
     for line, one, other in numbers[numbers.profit != numbers.weight].itertuples():
         raise sheet.error(
             line,
@@ -136,7 +136,7 @@ def _order(sheet: Sheet, read: items.Items, capacity: float, solution: list[str]
             'In Python that is columns="profit weight" or columns="weight profit"; for an '
             "experiment, instance={'path': ..., 'columns': ...}",
         )
-    return "profit weight"
+    return False
 
 
 def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
@@ -173,8 +173,10 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
             given[ids != np.arange(n) + (ids.iloc[0] == 1)],
             lambda text: f"the id {text} is out of sequence: ids count up from 0 or 1. {advice}",
         )
-    if instance.solution is not None and not columns:
-        return read(sheet, instance, _order(sheet, found, capacity, instance.solution).split())
+    solution = None if columns else instance.solution
+    if solution is not None and _is_swapped(sheet, found.numbers, capacity, solution):
+        found.numbers = found.numbers.rename(columns=_SWAP)
+        fields = [_SWAP.get(name, name) for name in fields]
     found.description = f"{instance.description} {len(rows):,} rows of '{' '.join(fields)}'"
     found.ignored = [name for name in columns if name not in ("id", *found.used)]
     return found

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import messages
+from .sheets import ReadError
 from .table import Table, where
 
 _SUM = r"((sub-?)?totals?|sum|summe|gesamt|totale|totaal)\b"
@@ -105,5 +106,5 @@ def check_capacities(table: Table, column: pd.Series, series: pd.Series) -> None
     if np.count_nonzero(series) >= (3 if is_unnamed else 4) and _ends_with_sum(series):
         total = table.sheet.error(series.index[-1], "this capacity is the total of the others")
         if is_unnamed:
-            raise type(total)(f"{total}: delete it, or label it like the others")
+            raise ReadError(f"{total}: delete it, or label it like the others")
         messages.warn(f"{total}, but is read as one more")

@@ -93,9 +93,8 @@ def under(sheet: Sheet, header: Row) -> Table:
 
     check_size(sheet.name, sheet.height, sheet.height * width)
     aligned = _aligned(sheet, itertools.chain(top, body), titles, width)
-    rows = np.fromiter(
-        aligned, [("line", int), ("cells", object, (width,))]
-    )  # lists take more room
+    # Straight into an array, as a list for each row would take more memory.
+    rows = np.fromiter(aligned, [("line", int), ("cells", object, (width,))])
     columns = [headings.Heading(str(title)) for title in titles[:width]]
     cells = pd.DataFrame(rows["cells"], rows["line"], columns, dtype=object, copy=False)
     if hidden := [str(line) for line in sorted(sheet.hidden) if line in cells.index]:

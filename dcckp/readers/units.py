@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from .amounts import CURRENCY_SIGNS
 from .headings import MASSES, MONEY, UNITS, words
 from .table import Table
 
@@ -29,7 +30,7 @@ def stated(column: pd.Series) -> set[str]:
     cells = column.to_numpy()
     text = "".join(cell for cell in cells if isinstance(cell, str))
     units = {getattr(cell, "unit", "") for cell in cells} - {""}
-    units |= {sign for sign in "$€£" if sign in text}
+    units |= {sign for sign in CURRENCY_SIGNS if sign in text}
     known = MONEY if column.name.role == "profit" else UNITS
     if column.name.unit in known or not units:  # brackets may also hold a remark
         units.add(column.name.unit)

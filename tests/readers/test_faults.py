@@ -22,7 +22,7 @@ pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowe
         ("weight_first_plausible.txt", "which number is the profit"),
         ("weighings_as_items.csv", "'tent' is repeated .* log of weighings"),
         ("row_of_units.csv", "line 2: .*row of units"),
-        ("merged_header.xlsx", "header must be one row|header's second row"),
+        ("merged_header.xlsx", "row 2: .*header's second row"),
         ("multi_constraint.txt", "OR-Library's with several constraints, are not read"),
     ],
 )
