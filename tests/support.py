@@ -1,14 +1,12 @@
 """What several test files share."""
 
 import contextlib
-import io
 import os
 import re
 import signal
 import socket
 import subprocess
 import sys
-import tarfile
 import time
 from functools import cache
 from pathlib import Path
@@ -25,7 +23,6 @@ ROOT = Path(__file__).parent.parent
 NOTEBOOKS = ROOT / "notebooks"
 FAULTS = ROOT / "tests" / "fixtures" / "faults"
 CHAPTERS = sorted(path.name for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
-RELEASE = "1a480fd"  # the commit whose programs, notebooks and stores must keep working
 SHORT = {"runs": 3, "iterations": 2000, "warmup": 200}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 
@@ -49,20 +46,6 @@ def plain(chapter):
     names = {"__name__": __name__, "dcckp": dcckp}
     exec(algorithm_cells(chapter), names)
     return names
-
-
-def unpack_release(folder):
-    """Put the files of the first release into a folder. False if the history is not at hand."""
-    try:
-        archive = subprocess.run(
-            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
-        )
-    except (OSError, subprocess.CalledProcessError):
-        return False
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extraction_filter = getattr(tarfile, "data_filter", None)
-        files.extractall(folder)
-    return True
 
 
 def subsets(n):

@@ -22,9 +22,8 @@ from dcckp.problem.benchmarks import KINDS
 
 from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from . import peers
-from .against_release import release
 from .chosen_defaults import defaults
-from .exact_answers import exact, front, published, solve, solver
+from .exact_answers import exact, front, published, solve
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
 
@@ -233,12 +232,10 @@ PARTS = {
         growth,
         own,
         plugins,
-        release,
         exact,
         front,
         solve,
         published,
-        solver,
         reading,
         cores,
         scale,

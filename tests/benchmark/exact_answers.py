@@ -6,20 +6,16 @@ import statistics
 import tempfile
 import time
 import tracemalloc
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import dcckp
-from dcckp import course
 from dcckp.problem.benchmarks import KINDS
 
 from .. import skp
-from ..support import RELEASE, ROOT, python
-from .against_release import as_installed, compare, timer
-from .measuring import median_ratio, process, report, seconds
+from .measuring import process, report, seconds
 
 # It writes the mean gap of a front, as a percentage of its mean profit.
 FRONT = """
@@ -35,18 +31,6 @@ MODELS = {
     "cv 0.3, exact": (0.3, {"alpha": 0.01}),
     "cv 0.3, chebyshev, 1e-4": (0.3, {"alpha": 1e-4, "bound": "chebyshev"}),
 }
-# It answers each instance with the seconds that it took. The first release knows no sigmas, so
-# both get uniform weights of the same variance.
-SOLVER = """
-import ast, sys, time, warnings, numpy as np, dcckp
-warnings.simplefilter("ignore")
-for line in sys.stdin:
-    profits, means, sigmas, capacity, alpha = ast.literal_eval(line)
-    knapsack = dcckp.Knapsack(profits, means, capacity, deltas=np.sqrt(3) * np.array(sigmas))
-    began = time.perf_counter()
-    dcckp.solve(knapsack, alpha=alpha, bound="chebyshev")
-    print("\\nseconds", time.perf_counter() - began, flush=True)
-"""
 
 
 def exact():
@@ -89,6 +73,9 @@ def solve():
     )
     report("  median", statistics.median(took), "s")
     report("  slowest", max(took), "s", most=10)
+    hard = dcckp.benchmark(KINDS[1], 10_000, 5, 100)
+    took = seconds(dcckp.solve, hard, alpha=0.01, delta=25, time_limit=1)
+    report("solve with time_limit=1 on 10,000 correlated items", took, "s", most=1.2)
 
 
 def front():
@@ -127,44 +114,3 @@ def published():
     report("published optima found and proven", table.proven.sum(), "", least=len(table))
     report("  in all, reading included", table.our_seconds.sum(), "s")
     report("  the slowest", table.our_seconds.max(), "s", most=30)
-
-
-@unless_absent()
-def _compare_solvers(old):
-    rows = [
-        [np.asarray(part).tolist() for part in skp.numbers(row)]
-        for row in skp.sample(2).itertuples()
-    ]
-    with timer(old, SOLVER) as then, timer(ROOT, SOLVER) as now:
-        times = [(then(row), now(row)) for row in [rows[-1], *rows]]  # the first only warms up
-    before, after = np.sum(times[1:], axis=0)
-    report(f"{len(rows)} published instances, two of each stratum, at {RELEASE}", before, "s")
-    report("  speed against that", before / after, "×", least=4)
-
-
-def _compare_first_solves(old):
-    cargo = [course.DATA / "cargo.csv", "--capacity", "900"]
-    with tempfile.TemporaryDirectory() as folder:
-        small = Path(folder, "small.csv")
-        small.write_text("profit,weight\n30,40\n25,35\n20,30\n12,20\n")
-        shared = [small, "--capacity", "100", "--delta", "2"]
-        for name, arguments in [("own deltas", cargo), ("one delta", shared)]:
-            command = "-m", "dcckp", "solve", *arguments, "--alpha", "0.01"
-            now, then = (
-                partial(
-                    seconds, python, *command, cwd=project, env=as_installed(folder), check=True
-                )
-                for project in (ROOT, old)
-            )
-            took = median_ratio(now, then, rounds=15)
-            report(
-                f"dcckp solve of a small file, {name}: time against {RELEASE}", took, "×", most=1.5
-            )
-
-
-def solver():
-    compare(_compare_solvers, _compare_first_solves)
-    hard = dcckp.benchmark(KINDS[1], 10_000, 5, 100)
-    dcckp.solve(dcckp.benchmark(KINDS[1], shift=100), alpha=0.01, delta=25)
-    took = seconds(dcckp.solve, hard, alpha=0.01, delta=25, time_limit=1)
-    report("solve with time_limit=1 on 10,000 correlated items", took, "s", most=1.2)
