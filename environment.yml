@@ -23,6 +23,8 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - platformdirs>=4
+  - pydantic>=2.7
+  - pylatexenc>=2.10
   - pyyaml>=6
   - scipy>=1.14
   - seaborn>=0.13.2

@@ -13,8 +13,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from dcckp import course, reproduce
-from dcckp.algorithms import ALGORITHMS
+from dcckp import course
+from dcckp.algorithms.catalogue import ALGORITHMS
+from dcckp.course import reproduce
 
 # The study files behind each table. The paper's has a command of its own, and so has chapter 11's.
 STUDIES = {

@@ -10,7 +10,8 @@ The paper is in four places, best read in this order:
     scoring.py    the offline error
 
 The rest gives exact answers (`exact/`), runs your algorithm (`plugins/`), makes many runs
-(`study/`), reads files (`readers/`) and shows results (`stats`, `tables`, `plots`).
+(`study/`), reads files (`readers/`), shows results (`stats`, `tables`, `plots`), and serves the
+notebooks (`course/`) and the command (`cli/`).
 
 Symbols, as in the paper:
 
@@ -34,15 +35,11 @@ Words:
     blank      a made-up item with no profit and no weight, to flip where nothing should flip
 """
 
-from .algorithms import variant
-from .exact.assessment import assess
-from .exact.solver import solve
-from .exact.whole_front import front, true_optimum
-from .plugins.algorithm import Algorithm
-from .plugins.decorator import compiled
+from .algorithms.catalogue import variant
+from .exact.questions import assess, front, solve, true_optimum
+from .plugins.algorithm import Algorithm, compiled
 from .problem.benchmarks import benchmark
-from .problem.bound import Bound
-from .problem.formulas import margin, tail
+from .problem.bounds import Bound, margin, tail
 from .problem.knapsack import Knapsack
 from .readers import read_knapsack
 from .study.error_curves import curves

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from .engine.compiling import kernel
-from .engine.records import record
+from .engine.compiling import kernel, record
 from .engine.search import Chunk, Trace
-from .problem.capacities import Schedule
+from .problem.dynamics import Schedule
 from .problem.risk import KernelRisk, Risk, c_star
 
 # A stretch of iterations in which the best packing is infeasible, though it has some slack.
@@ -62,6 +62,14 @@ def stretches(run: Run) -> dict[str, np.ndarray]:
         "period": (starts - schedule.warmup) // schedule.tau,
         **state_at(run, starts),
     }
+
+
+def stretch_table(run: Run) -> pd.DataFrame:
+    """`stretches` as a user sees them: iterations count from the first scored one."""
+    table = pd.DataFrame(stretches(run))
+    table["iteration"] -= run.schedule.warmup
+    table.attrs = {"bound": run.risk.bound.name, "delta": run.risk.delta, "alpha": run.risk.alpha}
+    return table
 
 
 @kernel

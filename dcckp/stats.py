@@ -12,7 +12,7 @@ import scipy.stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import DescrStatsW
 
-from . import messages, values
+from .common import messages, values
 from .scoring import HIGHER_IS_BETTER
 from .study.columns import BEST, CONTENDER, contender_labels, plain_columns, setting_columns
 

@@ -7,24 +7,21 @@ from pathlib import Path
 
 import nbformat
 
-from dcckp import course, reproduce
+from dcckp import course
+from dcckp.course import material, reproduce
 
 FIGURES = course.ROOT / "figures"
 
 
 def tidy(notebook: nbformat.NotebookNode) -> None:
     """Drop what belongs to one execution: papermill's additions, and widgets, which need it."""
-    notebook.cells = [
-        cell
-        for cell in notebook.cells
-        if "injected-parameters" not in cell.metadata.get("tags", [])
-    ]
+    material.drop_cells(notebook, "injected-parameters")
     notebook.metadata = {name: notebook.metadata[name] for name in ("kernelspec", "language_info")}
     notebook.metadata["language_info"].pop("version", None)
     code_cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for count, cell in enumerate(code_cells, 1):
         cell.execution_count = count
-        if "widget" in cell.metadata.get("tags", []):
+        if material.has_tag(cell, "widget"):
             cell.outputs = []
         for output in cell.outputs:
             if "execution_count" in output:
@@ -32,7 +29,7 @@ def tidy(notebook: nbformat.NotebookNode) -> None:
     for cell in notebook.cells:
         tags = cell.metadata.get("tags")
         cell.metadata = {"tags": tags} if tags else {}
-        if "hide-input" in (tags or []):  # the book's word for it, and then JupyterLab's
+        if material.has_tag(cell, "hide-input"):  # the book's word for it, and then JupyterLab's
             cell.metadata["jupyter"] = {"source_hidden": True}
 
 

@@ -60,7 +60,8 @@ def test_under_json_the_assumptions_go_to_standard_error(capsys):
 def test_what_c_has_buffered_does_not_break_the_json():
     script = """
 import ctypes, sys, dcckp
-from dcckp import cli, solve_command
+from dcckp import cli
+from dcckp.cli import solve_command
 
 def noisy(*arguments, **options):
     ctypes.CDLL(None).printf(b"HighsMipSolverData::...")
@@ -80,7 +81,7 @@ cli.main(sys.argv[1:])
 def test_lab_serves_the_students_copy(folder, installed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     served = []
-    monkeypatch.setattr(cli.os, "execve", lambda *_: sys.exit(served.append(Path.cwd())))
+    monkeypatch.setattr(os, "execve", lambda *_: sys.exit(served.append(Path.cwd())))
     cli.main(["course", folder])
     if installed:
         monkeypatch.setattr(course, "ROOT", Path(dcckp.__file__).parent)
@@ -143,15 +144,14 @@ def test_several_capacities_make_a_plan(words, depot):
 
 
 def test_the_last_of_two_capacity_flags_wins(depot):
-    _, out, err = depot("--capacity", "100", "FILE", "--capacity", "200", "--json")
-    assert json.loads(out)["capacity"] == 200 and "only the last" in err
+    _, out, _ = depot("FILE", "--capacity", "100", "--capacity", "200", "--json")
+    assert json.loads(out)["capacity"] == 200
 
 
-def test_a_comma_that_may_be_part_of_a_number(depot):
-    status, _, err = depot("FILE", "--capacity", "1,000")
+@pytest.mark.parametrize("text", ["1,000", "1,200", "900,5", "10,5"])
+def test_a_comma_that_may_be_part_of_a_number_is_refused(text, depot):
+    status, _, err = depot("FILE", "--capacity", text)
     assert status == 1 and "without a comma" in err
-    for text in ("1,200", "900,5", "10,5"):
-        assert "is read as the capacities" in depot("FILE", "--capacity", text)[2]
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_a_name_is_tried_before_an_index(choices, items, depot):
 def test_check_and_an_unsafe_choice(depot):
     status, out, _ = depot("FILE", "--capacity=90", "--check", "3 x pallet")
     assert status == 0 and "NOT safe" in out and "overflow probability  0.5 " in out
-    _, out, _ = depot("FILE", "--capacity=90,110", "--check", "3 x pallet", "--json")
+    _, out, _ = depot("FILE", "--capacity", "90", "110", "--check", "3 x pallet", "--json")
     assert [row["safe"] for row in json.loads(out)] == [False, True]
     status, _, err = depot("FILE", "--capacity=90", "--include", "3 x pallet")
     assert status == 1 and "included items alone are unsafe" in err

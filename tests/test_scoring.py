@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import dcckp
 from dcckp import scoring
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.engine.search import ENTRY, Trace
-from dcckp.problem.capacities import Schedule
-from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.bounds import BOUNDS
+from dcckp.problem.dynamics import Schedule
 from dcckp.problem.risk import Risk
 
 
@@ -40,7 +40,7 @@ def test_scorer_against_a_loop_over_iterations(data, bound, tau, warmup, iterati
     run = scoring.Run(
         trace=Trace(np.array(log, ENTRY), mean_population=1, populations={}),
         schedule=Schedule(capacities, tau, warmup, iterations),
-        risk=Risk.shared(BOUNDS[bound], alpha=0.1, delta=2, n=4),
+        risk=Risk.of(dcckp.benchmark(n=4), 2, BOUNDS[bound], alpha=0.1),
         optimum=optimum,
     )
     assert scoring.offline_error(run) == pytest.approx(total / iterations)

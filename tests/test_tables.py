@@ -32,9 +32,9 @@ def test_names_stay_text(tmp_path):
         assert "<b>" not in html and "&lt;b&gt;" in html
         for escaped in (
             r"50\%\_a",
-            r"\textless{}b\textgreater{}",
-            r"\$\textbackslash bad\{x\}\$",
-            r"\_$\beta$",
+            r"\ensuremath{<}b\ensuremath{>}",
+            r"\${\textbackslash}bad\{x\}\$",
+            r"\_\ensuremath{\beta}",
         ):
             assert escaped in latex
     figure = plots.errors(runs)

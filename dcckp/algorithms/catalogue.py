@@ -1,28 +1,25 @@
-"""The table of compiled algorithms. A new one is a file in this folder, and a line here."""
+"""The table of built-in algorithms. A new one is a file in this folder, and a line here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any
 
-from .. import values
-from ..engine.mutation import expected_flips
-from ..engine.search import Search
-from ..engine.state import State
+from ..common import values
+from ..engine.randomness import expected_flips
+from ..engine.search import Search, State
 from ..problem.knapsack import MAX_VALUE
-from ..problem.task import Task
+from ..problem.risk import Task
 from . import ea, nsga2, nsga2_fair, posdc, tracker
-
-Options = TypeVar("Options", bound=NamedTuple)
 
 
 @dataclass(frozen=True)
-class BuiltIn(Generic[Options]):
-    """A compiled algorithm, with its options set."""
+class BuiltIn:
+    """A built-in algorithm, with its options set."""
 
     kind: str  # its name in ALGORITHMS
-    start: Callable[[Task, Options], State]
-    options: Options
-    version: int
+    start: Callable[[Task, Any], State]
+    options: Any  # the `Options` of its file
+    version: str
     label: str | None = None
 
     @property
@@ -36,15 +33,10 @@ class BuiltIn(Generic[Options]):
         return getattr(self.options, "evaluations", 1)
 
     @property
-    def reads_eta(self) -> bool:
-        """Whether it has POSDC's window."""
-        return getattr(self.options, "reads_eta", False)
-
-    @property
     def stored_version(self) -> str:
-        """With the name, this tells its runs from all others in a store, also from a user's."""
-        if self.name == self.kind and self.kind in RESERVED and not self._changes():
-            return str(self.version)
+        """With the name, this tells its runs from all others in a store."""
+        if self.name == self.kind and not self._changes():
+            return self.version
         return f"built-in {self.kind}{self._changes()} {self.version}"
 
     def _changes(self) -> str:
@@ -63,35 +55,26 @@ class BuiltIn(Generic[Options]):
         return Search(self.start(task, self.options), task.first_capacity)
 
 
-# Raise a version whenever the algorithm's runs change, so that stored ones are not reused.
-_TABLE: list[BuiltIn] = [
-    BuiltIn("ea", ea.start, ea.Options(), version=1),
-    BuiltIn("posdc", posdc.start, posdc.Options(), version=1),
-    BuiltIn("nsga2", nsga2.start, nsga2.Options(), version=1),
-    BuiltIn("nsga2-fair", nsga2_fair.start, nsga2_fair.Options(), version=1),
-    BuiltIn("tracker", tracker.start, tracker.Options(), version=1),
+# Raise a version whenever the algorithm's runs change, so that stored ones are not reused. Begin a
+# new algorithm at "built-in 1": an older store may have a user's runs under its name and "1".
+_TABLE = [
+    BuiltIn("ea", ea.start, ea.Options(), version="1"),
+    BuiltIn("posdc", posdc.start, posdc.Options(), version="1"),
+    BuiltIn("nsga2", nsga2.start, nsga2.Options(), version="1"),
+    BuiltIn("nsga2-fair", nsga2_fair.start, nsga2_fair.Options(), version="1"),
+    BuiltIn("tracker", tracker.start, tracker.Options(), version="1"),
 ]
 ALGORITHMS = {algorithm.kind: algorithm for algorithm in _TABLE}
-# The names that a user's algorithm may not have. The list never grows: a later algorithm of ours
-# must not refuse a user's of its name.
-RESERVED = ("ea", "posdc", "nsga2", "nsga2-fair", "tracker")
 
 
-def _mutation(name: str, given: object) -> float:
-    expected = expected_flips(name, given)
-    return int(expected) if expected.is_integer() else expected  # so that 2 and 2.0 have one label
-
-
-def _window(name: str, given: object) -> int | None:
-    return None if given is None else values.whole(name, given, 0, MAX_VALUE)
-
-
-# How an option is checked, unless it is a switch.
-_CHECKS: dict[str, Callable[[str, object], object]] = {
-    "mutation": _mutation,
-    "population": values.whole_between(nsga2.SMALLEST, nsga2.LARGEST),
-    "window": _window,
-}
+def _checked(option: str, given: object) -> object:
+    if option == "mutation":
+        return expected_flips(given)
+    if option == "population":
+        return values.whole(option, given, nsga2.SMALLEST, nsga2.LARGEST)
+    if option == "window":
+        return None if given is None else values.whole(option, given, 0, MAX_VALUE)
+    return values.flag(option, given)
 
 
 def variant(name: str, label: str | None = None, **options: object) -> BuiltIn:
@@ -125,6 +108,6 @@ def variant(name: str, label: str | None = None, **options: object) -> BuiltIn:
     checked = {}
     for option, value in options.items():
         values.choice(f"an option of {name}", option, base.options._fields)
-        checked[option] = _CHECKS.get(option, values.flag)(option, value)
+        checked[option] = _checked(option, value)
     label = None if label is None else str(label)
     return replace(base, options=base.options._replace(**checked), label=label)

@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.compiling import helper
-from ..engine.mutation import Mutation, draw_flips, new_mutation
 from ..engine.packings import Pool, Sums, apply_flips, evaluate, new_pool, randomise, sums_of
-from ..engine.random_numbers import new_rng
-from ..engine.state import Outcome
-from ..problem.risk import KernelRisk, c_star, safety
-from ..problem.task import Task
+from ..engine.randomness import Mutation, draw_flips, new_mutation, new_rng
+from ..engine.search import Outcome
+from ..problem.risk import KernelRisk, Task, c_star, safety
 
 PARENT = 0  # its row in the pool
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.compiling import helper, kernel, pick, unsigned
-from ..engine.crossover import cross, new_byte_sums
 from ..engine.fronts import (
     INDIVIDUAL,
     Workspace,
@@ -19,12 +18,19 @@ from ..engine.fronts import (
     sort_by_objectives,
     take_front,
 )
-from ..engine.mutation import Mutation, draw_flips, new_mutation
-from ..engine.packings import Pool, apply_flips, evaluate, new_pool, randomise, sums_of
-from ..engine.random_numbers import below, new_rng
-from ..engine.state import Outcome
-from ..problem.risk import KernelRisk, c_star
-from ..problem.task import Task
+from ..engine.packings import (
+    Pool,
+    apply_flips,
+    cross,
+    evaluate,
+    new_byte_sums,
+    new_pool,
+    randomise,
+    sums_of,
+)
+from ..engine.randomness import Mutation, below, draw_flips, new_mutation, new_rng
+from ..engine.search import Outcome
+from ..problem.risk import KernelRisk, Task, c_star
 
 SMALLEST = 3  # population. At most two members can come before the best packing, which must stay.
 LARGEST = 5000

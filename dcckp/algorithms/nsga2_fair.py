@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.mutation import Mutation, new_mutation
+from ..engine.compiling import new_record, record
 from ..engine.packings import Pool
-from ..engine.random_numbers import new_rng
-from ..engine.records import new_record, record
-from ..engine.state import Outcome
-from ..problem.task import Task
+from ..engine.randomness import Mutation, new_mutation, new_rng
+from ..engine.search import Outcome
+from ..problem.risk import Task
 from . import nsga2
 from .nsga2 import Population, breed, parent_rows, random_population, select
 

@@ -20,7 +20,6 @@ from ..engine.archive import (
     slide_window,
 )
 from ..engine.compiling import helper, pick, unsigned
-from ..engine.mutation import Mutation, draw_flips, new_mutation
 from ..engine.packings import (
     Pool,
     apply_flips,
@@ -31,10 +30,9 @@ from ..engine.packings import (
     randomise,
     sums_of,
 )
-from ..engine.random_numbers import below, new_rng
-from ..engine.state import Outcome
-from ..problem.risk import KernelRisk, c_star
-from ..problem.task import Task
+from ..engine.randomness import Mutation, below, draw_flips, new_mutation, new_rng
+from ..engine.search import Outcome
+from ..problem.risk import KernelRisk, Task, c_star
 from .ea import no_worse
 
 REFUSED = -1  # in place of a row

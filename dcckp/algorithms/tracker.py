@@ -19,19 +19,10 @@ from ..engine.archive import (
     slide_window,
 )
 from ..engine.compiling import count_bits, helper, pick, unsigned
-from ..engine.mutation import Mutation, draw_flips
-from ..engine.packings import (
-    WORD,
-    Pool,
-    apply_flips,
-    copy_bits,
-    doubled_pool,
-    evaluate,
-)
-from ..engine.random_numbers import below
-from ..engine.state import Outcome
-from ..problem.risk import KernelRisk, c_star
-from ..problem.task import Task
+from ..engine.packings import WORD, Pool, apply_flips, copy_bits, doubled_pool, evaluate
+from ..engine.randomness import Mutation, below, draw_flips
+from ..engine.search import Outcome
+from ..problem.risk import KernelRisk, Task, c_star
 from . import posdc
 
 PARENT_REACH = (0, 6)  # a parent is within 2ʲ places of the capacity, with j uniform in this range

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiling import helper, move, pick, unsigned
-from .records import lengthened, new_record, record
-from .state import Outcome
+from .compiling import helper, lengthened, move, new_record, pick, record, unsigned
+from .search import Outcome
 
 FIRST_ROOM = 256  # members, before the archive has to grow
 MEMBER = record(c_star=np.float64, profit=np.int64, row=np.uint32)  # its row is one of the pool's

@@ -4,7 +4,7 @@ A *kernel* is a function that Python calls and numba turns into machine code. A 
 into the kernels that call it, and is plain Python for any other caller. With NUMBA_DISABLE_JIT=1
 nothing is compiled and the runs are the same, so that a debugger can step through them.
 
-To follow an algorithm you need only the four plain functions at the end of this file.
+To follow an algorithm you need only the plain functions at the end of this file, from `pick` on.
 """
 
 import functools
@@ -109,11 +109,11 @@ def kernel(function: Function) -> Function:
     if PLAIN_PYTHON:
 
         @functools.wraps(function)
-        def as_a_machine_would(*arguments: object) -> object:
+        def with_wraparound(*arguments: object) -> object:
             with np.errstate(over="ignore"):  # random numbers wrap around on purpose
                 return function(*arguments)
 
-        return cast(Function, as_a_machine_would)
+        return cast(Function, with_wraparound)
     dispatcher = _compiled(function, no_cfunc_wrapper=True, **_KERNEL)
     if _CACHE:
         vars(dispatcher)["_cache"] = _KernelCache(function)  # which is all that `cache=True` does
@@ -209,3 +209,24 @@ def count_bits(word: int) -> int:
 def move(records: np.ndarray, target: int, source: int, count: int) -> None:
     """Move entries within an array. Written as slices, numba would allocate a copy first."""
     records[target : target + count] = records[source : source + count].copy()
+
+
+def record(**fields: type | tuple[type, tuple[int, ...]]) -> np.dtype:
+    """The type of an array's entry, whose fields are read as `members[i].profit` in kernels too.
+
+    An entry is a view, not a copy. A field is a number, or numbers of a shape, and must not share
+    a name with NumPy's own, such as `size`.
+    """
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+def new_record(kind: np.dtype) -> np.record:
+    """One entry of zeros: the home of the single numbers that a kernel changes."""
+    return np.zeros(1, kind)[0]
+
+
+def lengthened(array: np.ndarray, length: int) -> np.ndarray:
+    """A copy, with zeros added up to this length."""
+    longer = np.zeros((length, *array.shape[1:]), array.dtype)
+    longer[: len(array)] = array
+    return longer

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiling import helper, pick, unsigned
-from .records import record
+from .compiling import helper, pick, record, unsigned
 
 INDIVIDUAL = record(
     f1=np.float64,  # the first objective

@@ -1,15 +1,16 @@
-"""The pool: where a search keeps its packings, one to a row. All else refers to them by row."""
+"""The pool, where a search keeps its packings, and how they are varied. All else names a row."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .compiling import helper, kernel, unsigned
-from .mutation import USUAL_FLIPS, Mutation
-from .random_numbers import draw
-from .records import lengthened, record
+from .compiling import helper, kernel, lengthened, record, unsigned
+from .randomness import USUAL_FLIPS, Mutation, draw
 
 WORD = 64  # items to a word of bits
+BYTE = 8  # items to a byte
+VALUES = 2**BYTE
+BYTES_IN_WORD = WORD // BYTE
 SUMS = record(profit=np.int64, weight=np.int64, spread=np.int64)
 
 
@@ -39,22 +40,16 @@ def doubled_pool(pool: Pool) -> Pool:
     return Pool(pool.items, lengthened(pool.sums, rows), lengthened(pool.bits, rows))
 
 
-def _is_packed(pool: Pool, row: int) -> np.ndarray:
-    """A 0 or a 1 for each item."""
-    as_bytes = pool.bits[row].astype("<i8").view(np.uint8)
-    return np.unpackbits(as_bytes, count=len(pool.items) - 1, bitorder="little")
-
-
-def items_of(pool: Pool, row: int) -> np.ndarray:
-    """The indices of a packing's items."""
-    return np.flatnonzero(_is_packed(pool, row))
+def unpacked(words: np.ndarray, n: int) -> np.ndarray:
+    """A 0 or a 1 for each of n items, from a row of bits."""
+    return np.unpackbits(words.astype("<i8").view(np.uint8), count=n, bitorder="little")
 
 
 def randomise(rng: np.ndarray, pool: Pool, row: int) -> Sums:
     """Fill a row with a uniformly random packing."""
     fill_with_coins(rng, pool.bits[row])
     items = pool.items[:-1].view((np.int64, len(Sums._fields)))  # as a matrix
-    sums = Sums(*(_is_packed(pool, row) @ items).tolist())
+    sums = Sums(*(unpacked(pool.bits[row], len(items)) @ items).tolist())
     pool.sums[row] = sums
     return sums
 
@@ -117,3 +112,55 @@ def apply_flips(pool: Pool, row: int, mutation: Mutation, child: Sums) -> None:
 def copy_bits(pool: Pool, target: int, source: int) -> None:
     for word in range(pool.bits.shape[1]):
         pool.bits[unsigned(target), word] = pool.bits[unsigned(source), word]
+
+
+def new_byte_sums(pool: Pool) -> np.ndarray:
+    """For `cross`. Entry 256 · b + v has the SUMS of what byte b packs if its value is v."""
+    items = lengthened(pool.items, pool.bits.shape[1] * WORD).reshape(-1, BYTE)
+    is_packed = np.arange(VALUES) >> np.arange(BYTE)[:, None] & 1  # by item and value
+    table = np.zeros((len(items), VALUES), SUMS)
+    for name in Sums._fields:
+        table[name] = items[name] @ is_packed
+    return table.ravel()
+
+
+@helper
+def cross(
+    rng: np.ndarray,
+    pool: Pool,
+    byte_sums: np.ndarray,
+    parents: tuple[int, int],
+    children: tuple[int, int],
+) -> None:
+    """Uniform crossover: two children start as their parents, and swap each bit by a coin's toss.
+
+    A child may differ from its parents in many items. So its sums are not updated flip by flip, but
+    added up afresh from `byte_sums`, eight items at a time.
+    """
+    mother, father = parents
+    daughter, son = children
+    profit = weight = spread = 0  # the daughter's
+    for word in range(pool.bits.shape[1]):
+        her_bits = pool.bits[unsigned(mother), word]
+        his_bits = pool.bits[unsigned(father), word]
+        swapped = (her_bits ^ his_bits) & np.int64(draw(rng))
+        bits = her_bits ^ swapped
+        pool.bits[daughter, word] = bits
+        pool.bits[son, word] = his_bits ^ swapped
+        for byte in range(BYTES_IN_WORD):
+            value = (bits >> (BYTE * byte)) & (VALUES - 1)
+            part = byte_sums[unsigned(VALUES * (BYTES_IN_WORD * word + byte) + value)]
+            profit += part.profit
+            weight += part.weight
+            spread += part.spread
+    set_sums(pool, daughter, Sums(profit, weight, spread))
+
+    # Between them, the children hold what their parents did.
+    hers = sums_of(pool, mother)
+    his = sums_of(pool, father)
+    rest = Sums(
+        hers.profit + his.profit - profit,
+        hers.weight + his.weight - weight,
+        hers.spread + his.spread - spread,
+    )
+    set_sums(pool, son, rest)

@@ -1,15 +1,13 @@
-"""The one loop that drives every compiled algorithm, and the log that it keeps."""
+"""The one loop that drives every built-in algorithm, what it asks of each, and its log."""
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import NamedTuple, cast
+from typing import NamedTuple, Protocol, Self, cast
 
 import numpy as np
 
-from .compiling import kernel_for
-from .packings import Sums, items_of, sums_of
-from .records import new_record, record
-from .state import GrowingState, Outcome, State
+from .compiling import kernel_for, new_record, record
+from .packings import Pool, Sums, sums_of
 
 # A log has an entry whenever the sums of the best packing change: when that was, and the new sums.
 ENTRY = record(iteration=np.int64, profit=np.int64, weight=np.int64, spread=np.int64)
@@ -21,6 +19,40 @@ PROGRESS = record(
     headcount=np.int64,  # the size of the population, summed over the iterations
     is_full=np.bool_,  # as the last iteration's `Outcome` said
 )
+
+
+class Outcome(NamedTuple):
+    """How things stand after an iteration."""
+
+    best: int  # the row of the packing to score
+    population: int  # the number of members
+    is_full: bool  # they fill the pool, and it has to grow before the next iteration
+
+
+class State(Protocol):
+    """An algorithm in mid-run: a named tuple of arrays and numbers, with these methods.
+
+    `react` and `step` are compiled. They see the current capacity, and no other.
+    """
+
+    @property
+    def pool(self) -> Pool: ...
+
+    def react(self, capacity: int) -> None:
+        """Answer a change of the capacity. This comes before a step, and evaluates nothing."""
+
+    def step(self, capacity: int) -> Outcome:
+        """Make one iteration."""
+
+    def rows(self) -> np.ndarray:
+        """The rows of the members."""
+
+
+class GrowingState(State, Protocol):
+    """A state whose pool can become full. A kernel cannot allocate, so the loop then pauses."""
+
+    def with_room(self) -> Self:
+        """The same state, with a larger pool."""
 
 
 class Chunk(NamedTuple):
@@ -37,7 +69,7 @@ class Trace(NamedTuple):
     mean_population: float  # over the scored iterations
     populations: dict[int, np.ndarray]  # the members' SUMS, after each iteration that was asked for
     # Of a user's algorithm in `history`: from which iteration on which packing was best, as bits.
-    packings: Mapping[int, bytes] = {}
+    packings: Mapping[int, np.ndarray] = {}
     stopped_early: bool = False  # a user's function returned before the run was over
 
 
@@ -136,6 +168,6 @@ class Search:
         """The SUMS of each member."""
         return self.state.pool.sums[self.state.rows()]
 
-    def best_items(self) -> np.ndarray:
-        """The items of the packing that was logged last."""
-        return items_of(self.state.pool, self.progress.best)
+    def best_bits(self) -> np.ndarray:
+        """Those of the packing that was logged last."""
+        return self.state.pool.bits[self.progress.best]

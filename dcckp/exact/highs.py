@@ -1,4 +1,7 @@
-"""The last resort: scipy's solver of integer programs, HiGHS, which is believed only so far.
+"""The last resort of `branch_and_bound.py`: scipy's solver of integer programs, HiGHS.
+
+Where weights are large and profits follow them closely, the dynamic programme runs out of memory.
+HiGHS then finds better packings, and at times the optimum. But it is believed only so far.
 
 It cannot tell 10¹⁰ from 10¹⁰ + 1, and may "prove" a wrong optimum. So its bound counts only with
 the capacity and the profit both eased by its tolerance. Each answer is checked exactly and then cut

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.bound import ROUNDING
+from ..problem.bounds import ROUNDING
 from .model import Model
 
 MAX_TILTS = 30

@@ -12,23 +12,116 @@
 A window needs nothing from the others, so a step's items are found by solving its window again.
 """
 
+import math
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from .. import messages
-from . import windows
-from .in_window import Solved
-from .model import Model
-from .steps import Staircase
+from ..common import messages
+from ..problem.bounds import ROUNDING
+from .model import Model, Staircase, whole_bound
+from .relaxation import Relaxation, chord
+from .sweep_window import Range, Solved, Window, chord_at, halves, running
 
 ALL_WORK = 8 * 10**8  # in a programme's measure, for all windows: about a quarter of a minute
 WINDOW_WORK = 2 * 10**7  # a window's share is at most this
 MOST_SHARES = 4  # that one window may use, if earlier ones have left enough
+CELLS_PER_ITEM = 32  # on which the ceiling is kept
+FEWEST_CELLS = 2**16  # in all
+HIGHEST_COUNTS = 8  # of items, that each get a bound of their own
 
 
 class GapError(Exception):
     """An exact front was asked for, and cannot be had."""
+
+
+def _straight_ranges(model: Model, low: float, high: float) -> list[Range]:
+    tolerance = max(1e-3 * model.weights.mean(), 2e-5 * float(model.margin(high)))
+    if low == high or high < model.least_spread or chord(model, low, high).error <= tolerance:
+        return [(low, high)]
+    return [piece for half in halves(model, low, high) for piece in _straight_ranges(model, *half)]
+
+
+def _greedy_c_stars(model: Model, part: Relaxation) -> np.ndarray:
+    return model.c_star(running(model.w, part), running(model.v, part))
+
+
+def _grid(model: Model) -> np.ndarray:
+    """A row of rising capacities for each window, up to that at which everything is safe."""
+    width = max(2, round(math.sqrt(len(model.p)) / 3))  # in items
+    c_stars = _greedy_c_stars(model, chord_at(model, 0, model.total_spread, capacity=0))
+    edges = np.unique([*c_stars[::width], c_stars[-1] * (1 + ROUNDING) + 1])
+    cells = max(CELLS_PER_ITEM * width, FEWEST_CELLS // (len(edges) - 1))
+    return np.linspace(edges[:-1], edges[1:], cells, axis=1)
+
+
+def _greedy_profits(model: Model, ranges: list[Range], grid: np.ndarray) -> np.ndarray:
+    """The most that any range's greedy order surely attains, at each capacity of the grid."""
+    best = np.zeros(grid.size + 1)
+    for low, high in ranges:
+        part = chord_at(model, low, high, capacity=0)
+        first_safe = grid.ravel().searchsorted(_greedy_c_stars(model, part) * (1 + ROUNDING))
+        np.maximum.at(best, first_safe, running(model.profits, part))
+    return np.maximum.accumulate(best[:-1]).reshape(grid.shape)
+
+
+def _bounds(model: Model, low: float, high: float, capacities: np.ndarray) -> np.ndarray:
+    """The optimum of a range's chord with fractions of items, at each capacity."""
+    part = chord_at(model, low, high, capacity=0)  # so at capacity C its room is C + part.room
+    rooms = capacities * (1 + ROUNDING) + part.room
+    filled, profits = running(part.sizes, part), running(model.profits, part)
+    return whole_bound(np.interp(rooms, filled, profits, left=-1))
+
+
+def _bounds_by_count(model: Model, capacities: np.ndarray) -> np.ndarray:
+    """A ceiling from the number of items being whole, which matters where they weigh much the same.
+
+    For any price μ ≥ 0, k items have a profit of at most μ · (C − their least margin), plus the k
+    largest of p − μw. That is worked out for the few highest k that can be safe, and with μ = 0
+    for the rest.
+    """
+
+    def of_largest(numbers: np.ndarray) -> np.ndarray:
+        return np.append(0, np.sort(numbers)[::-1].cumsum())
+
+    capacities = capacities * (1 + ROUNDING)
+    margins = model.margin(-of_largest(-model.v))
+    most = (margins - of_largest(-model.weights)).searchsorted(capacities, side="right") - 1
+    typical_price = model.profits.sum() / max(1, model.weights.sum())
+    prices = typical_price * np.append(0, np.geomspace(0.1, 1000, 40))
+    sums = [of_largest(model.profits - price * model.weights) for price in prices]
+    bounds = sums[0][np.maximum(most - HIGHEST_COUNTS, 0)]
+    for fewer in range(HIGHEST_COUNTS):
+        k = np.maximum(most - fewer, 0)
+        room = capacities - margins[k]
+        bound = sums[0][k]
+        for price, its_sums in zip(prices, sums):
+            np.minimum(bound, its_sums[k] + price * room, out=bound)
+        bounds = np.maximum(bounds, bound)
+    return whole_bound(bounds)
+
+
+def _windows(model: Model) -> list[Window]:
+    """A range matters to a window if, in some cell, its bound reaches what greedy attains."""
+    grid = _grid(model)
+    ranges = _straight_ranges(model, 0, model.total_spread)
+    attained = _greedy_profits(model, ranges, grid)[:, :-1]  # at the start of each cell
+    ceilings = np.zeros(attained.shape)
+    lows, highs = np.full(len(grid), np.inf), np.zeros(len(grid))
+    for low, high in ranges:
+        bounds = _bounds(model, low, high, grid[:, 1:])  # at its end
+        np.maximum(ceilings, bounds, out=ceilings)
+        matters = (bounds >= attained).any(axis=1)
+        lows[matters] = lows[matters].clip(max=low)
+        highs[matters] = high
+    ceilings = np.minimum(ceilings, _bounds_by_count(model, grid[:, 1:]))
+
+    spreads = np.array([lows, highs], model.v.dtype).T.tolist()
+    return [
+        Window(grid[place], ceilings[place], low, high) for place, (low, high) in enumerate(spreads)
+    ]
 
 
 def _joined(pieces: list[tuple[np.ndarray, np.ndarray]]) -> Iterator[np.ndarray]:
@@ -49,7 +142,7 @@ def _joined(pieces: list[tuple[np.ndarray, np.ndarray]]) -> Iterator[np.ndarray]
 class _Finder:
     """Finds a step's items. It keeps the last window that it solved."""
 
-    def __init__(self, model: Model, given: list[tuple[windows.Window, int]]) -> None:
+    def __init__(self, model: Model, given: list[tuple[Window, int]]) -> None:
         self._model = model
         self._given = given  # each window, and the work that it was allowed
         self._last: tuple[int, Solved] | None = None
@@ -67,30 +160,45 @@ class _Finder:
         raise AssertionError("every step comes from a window")
 
 
-def staircase(model: Model, exact_only: bool = False) -> Staircase:
-    """The front. With `exact_only`, it ends at the first window that has a gap."""
-    all_windows = windows.cut(model)
-    share = min(WINDOW_WORK, ALL_WORK // len(all_windows))
-    saved = 0
-    given, pieces, ceilings = [], [], []
-    with messages.progress_bar(len(all_windows), unit="window", title="front") as bar:
-        for window in all_windows:
+def _side_by_side(model: Model, windows: list[Window], cores: int) -> Iterator[Solved]:
+    """The windows, solved in order. Each may use the work that earlier ones have saved.
+
+    So the later ones are begun on the guess that their work will be the current one's, as it mostly
+    is. A wrong guess is dropped, and the front is the same on any number of cores.
+    """
+    share = min(WINDOW_WORK, ALL_WORK // len(windows))
+    saved = guess = 0
+    begun: deque[Future[Solved]] = deque()
+    with ThreadPoolExecutor(cores) as pool:
+        for place in range(len(windows)):
             work = min(share + saved, MOST_SHARES * share)
-            solved = Solved(model, window, work)
+            if work != guess:
+                guess = work
+                begun.clear()
+            for window in windows[place + len(begun) : place + cores]:
+                begun.append(pool.submit(Solved, model, window, work))
+            solved = begun.popleft().result()
+            saved += share - work + max(solved.work_left, 0)
+            yield solved
+
+
+def front_by_sweep(model: Model, cores: int | None, exact_only: bool) -> Staircase:
+    """With `exact_only`, it ends at the first window that has a gap."""
+    import joblib  # slow to import, and `solve` does without it
+
+    with messages.progress("front, first ceiling"):
+        windows = _windows(model)
+    given: list[tuple[Window, int]] = []
+    pieces, ceilings = [], []
+    with messages.progress("front", len(windows), lambda: len(given)):
+        for solved in _side_by_side(model, windows, cores or joblib.cpu_count()):
             if exact_only and solved.ceilings.any():
                 raise GapError
-            saved += share - work + max(solved.work_left, 0)
-            given.append((window, work))
+            given.append((solved.window, solved.work))
             pieces.append((solved.c_stars, solved.profits))
             ceilings.append(solved.ceilings)
-            bar.update()
 
     c_stars, profits = _joined(pieces)
-    cells = [window.cells[:-1] for window in all_windows]
-    return Staircase(
-        c_stars,
-        profits,
-        items=_Finder(model, given),
-        cells=np.concatenate([*cells, all_windows[-1].cells[-1:]]),
-        ceilings=np.concatenate([*ceilings, [0]]).astype(np.int64),
-    )
+    cells = np.concatenate([*(window.cells[:-1] for window in windows), windows[-1].cells[-1:]])
+    ceiling = np.concatenate([*ceilings, [0]]).astype(np.int64)
+    return Staircase(c_stars, profits, _Finder(model, given), cells, ceiling)

@@ -1,8 +1,7 @@
 """The figures that several notebooks share: of a table of runs, and of single runs."""
 
-from .comparisons import agreement, errors, parts
 from .look import COLOURS, number_log_axis, palette, plain, style
-from .over_time import curves
+from .many_runs import agreement, curves, errors, parts
 from .single_runs import follow, population, populations, recovery
 
 __all__ = [

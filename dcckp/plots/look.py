@@ -13,7 +13,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from .. import values
+from ..common import values
 
 Size: TypeAlias = tuple[float, float]  # inches
 SMALL_TEXT = 7  # points

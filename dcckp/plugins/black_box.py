@@ -1,20 +1,99 @@
 """What a user's algorithm sees of its problem. `native/twin_problem.py` is the same, compiled."""
 
 import contextlib
+import math
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..engine.packings import WORD
 from ..engine.search import Trace
-from ..problem.risk import c_star, safety
-from ..problem.task import Task
-from .packing import Packing, Totals, item_table
-from .referee import NEVER_REPORTED, REPEATED_ITEM, Referee, RunIsOver, unknown_item
+from ..problem.risk import Task, c_star, safety
+from .referee import REPEATED_ITEM, Referee, name_best, spend, tick, unknown_item
 from .rng import Random
+
+
+@dataclass(frozen=True)
+class Packing:
+    """What an evaluation tells you.
+
+    It never changes. ``i in x`` asks whether x holds item i, and packings of the same items are
+    equal.
+
+    Attributes
+    ----------
+    items : frozenset of int
+        Their indices, from 0.
+    profit, weight, k : int
+        Its profit P, its expected weight E, and the number of its items.
+    c_star : float
+        The smallest capacity at which it is safe.
+    variance : float
+        That of its weight: Σσ², or Σδ²/3.
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> def mine(problem, rng):
+    ...     x = problem.evaluate([0, 1])
+    ...     print(x.k, x.c_star > x.weight)
+    ...     problem.report(x)
+    >>> run = dcckp.history(algorithm=mine, iterations=1)
+    2 True
+    """
+
+    items: frozenset[int]
+    profit: int
+    weight: int
+    k: int
+    c_star: float
+    variance: float = field(default=math.nan, compare=False)
+
+    def __contains__(self, item: object) -> bool:
+        return item in self.items
+
+
+class Totals(NamedTuple):
+    """The sums over a packing's items.
+
+    A sum of floats would drift from flip to flip. So the variance is kept in two whole numbers: its
+    leading digits, and those that follow.
+    """
+
+    profit: int
+    weight: int
+    spread: int
+    coarse_variance: int
+    fine_variance: int
+
+
+NOTHING = Totals(0, 0, 0, 0, 0)
+
+
+class ItemTable(NamedTuple):
+    rows: np.ndarray  # (n, 5) the `Totals` of each single item
+    coarse_unit: float  # of variance
+    fine_unit: float
+
+
+def item_table(task: Task) -> ItemTable:
+    """The units are powers of 2, and so small that each sum just fits a float's 53 bits."""
+    knapsack, risk = task.knapsack, task.risk
+    _, total_bits = math.frexp(max(risk.variances.sum(), 1e-200))
+    coarse_unit = 2.0 ** (total_bits - 52)
+    fine_unit = coarse_unit * 2.0 ** (knapsack.n.bit_length() - 52)
+    coarse, rest = np.divmod(risk.variances, coarse_unit)
+    columns = [knapsack.profits, knapsack.weights, risk.spreads, coarse, np.rint(rest / fine_unit)]
+    rows = np.column_stack([column.astype(np.int64) for column in columns])
+    return ItemTable(rows, coarse_unit, fine_unit)
+
+
+class RunIsOver(BaseException):
+    """How `problem(bits)` ends a run. It is no `Exception`, which an optimiser might catch."""
 
 
 class _Receipt(NamedTuple):
@@ -59,17 +138,11 @@ class Problem:
     [900, 900, 700, 700]
     """
 
-    def __init__(self, task: Task, referee: Referee) -> None:
-        self.n = task.knapsack.n
-        self.r = task.r
-        self.eta = task.eta
-        self.tau = referee.schedule.tau
-        self.iterations = referee.schedule.iterations
-        self.warmup = referee.schedule.warmup
-        self.alpha = task.risk.alpha
-        self.delta = task.risk.delta
-        self.bound = str(task.risk.bound.name)
-        self.max_profit = int(task.knapsack.profits.max())
+    n: int
+
+    def __init__(self, referee: Referee) -> None:
+        task = referee.task
+        vars(self).update(referee.constants())
         self.capacity = task.first_capacity
         self.changed = False
 
@@ -77,10 +150,11 @@ class Problem:
         self._table = item_table(task)
         self._columns = [dict(enumerate(column)) for column in self._table.rows.T.tolist()]
         self._risk = task.risk.for_kernels()._replace(margins=task.risk.margins.tolist())
-        self._tail = remembered_tail(task)
         self._referee = referee
+        self._state = referee.state
         self._run = uuid.uuid4().int
-        self._has_reported = False
+        self._chooses_best = True  # until the algorithm reports one itself
+        self._best_items: frozenset[int] = frozenset()
         self._leader: Packing | None = None  # of the packings that `problem(bits)` has made
 
     def evaluate(self, items: Iterable[int]) -> Packing:
@@ -202,14 +276,14 @@ class Problem:
         packings = []
         met_change = False
         for row in np.atleast_2d(matrix):
-            if self._referee.evaluations_left <= 0 and next(self._clock, None) is None:
+            if self._state.evaluations_left <= 0 and self._tick() < 0:
                 raise RunIsOver
             met_change |= self.changed
             x = self.evaluate(np.flatnonzero(row).tolist())
             if self._leader is None or self.fitness(x) >= self.fitness(self._leader):
                 self._leader = x
-            if not self._has_reported:
-                _, self._referee.best, self._referee.best_items = self._receipt(self._leader)
+            if self._chooses_best:
+                self._name_best(self._leader, population=1)
             packings.append(x)
         self.changed = met_change
         return packings if matrix.ndim == 2 else packings[0]
@@ -228,7 +302,7 @@ class Problem:
         return Totals(profit, weight, *others)
 
     def _evaluated(self, items: frozenset[int], totals: Totals) -> Packing:
-        self._referee.spend()
+        spend(self._state)
         profit, weight, spread, coarse, fine = totals
         variance = coarse * self._table.coarse_unit + fine * self._table.fine_unit
         x = Packing(items, profit, weight, len(items), c_star(self._risk, weight, spread), variance)
@@ -265,12 +339,17 @@ class Problem:
         >>> dcckp.history(algorithm=mine, iterations=1).mean_population
         7.0
         """
-        receipt = self._receipt(best, "report")
-        if not population >= 0:
-            raise ValueError(f"report's population is a number of members, got {population!r:.100}")
-        _, self._referee.best, self._referee.best_items = receipt
-        self._referee.population = int(population)
-        self._has_reported = True
+        self._name_best(best, population)
+        self._chooses_best = False
+
+    def _name_best(self, best: Packing, population: int) -> None:
+        _, totals, items = self._receipt(best, "report")
+        name_best(self._state, totals.profit, totals.weight, totals.spread, population)
+        if self._referee.keeps_items and items is not self._best_items:
+            self._best_items = items
+            is_packed = np.zeros((self.n // WORD + 1) * WORD, bool)
+            is_packed[np.fromiter(items, int)] = True
+            self._referee.note_items(np.packbits(is_packed, bitorder="little").view("<i8"))
 
     def tail(self, x: Packing) -> float:
         """The bound's probability that a packing overflows the current capacity.
@@ -294,7 +373,7 @@ class Problem:
         >>> run = dcckp.history(algorithm=mine, iterations=1)
         1.0
         """
-        return self._tail(self.capacity - x.weight, self._spread(x))
+        return self._referee.tail(self.capacity - x.weight, self._spread(x))
 
     def fitness(self, x: Packing) -> tuple[float, int]:
         """The (1+1)-EA's order at the current capacity: safety first, and then profit.
@@ -323,20 +402,17 @@ class Problem:
         return safety(self._risk, self.capacity - x.weight, self._spread(x)), x.profit
 
     def __iter__(self) -> Iterator[int]:
-        return self._clock
+        return iter(self._tick, -1)
 
-    @cached_property
-    def _clock(self) -> Iterator[int]:
-        previous = self.capacity
-        for capacity in self._referee.clock:
-            self.capacity = capacity
-            self.changed = capacity != previous
-            yield capacity
-            previous = capacity
+    def _tick(self) -> int:
+        capacity = tick(self._state)
+        self.capacity, self.changed = self._state.capacity, self._state.changed
+        return capacity
 
 
 def _as_set(items: Iterable[int]) -> frozenset[int]:
-    """Always a new one: a set's order depends on how it was made, and may decide a run."""
+    if isinstance(items, frozenset):
+        return items
     listed = list(items)
     chosen = frozenset(listed)
     if len(chosen) != len(listed):
@@ -360,25 +436,9 @@ def _as_bits(given: ArrayLike, n: int) -> np.ndarray:
     return bits.astype(bool)
 
 
-def remembered_tail(task: Task) -> Callable[[int, int], float]:
-    """Pr, from a slack and a spread."""
-
-    @lru_cache(maxsize=2**16)
-    def tail(slack: int, spread: int) -> float:
-        return float(task.risk.tail(np.array([slack]), np.array([spread]))[0])
-
-    return tail
-
-
-def run_function(
-    function: Callable[[Problem, Random], object], task: Task, referee: Referee
-) -> Trace:
+def run_plain(function: Callable[[Problem, Random], object], referee: Referee) -> Trace:
     """Make one run of a user's function, in plain Python."""
-    problem = Problem(task, referee)
+    problem = Problem(referee)
     with contextlib.suppress(RunIsOver):
-        function(problem, Random(problem.n, task.seed))
-    owns_its_loop = problem._leader is not None
-    if not (problem._has_reported or owns_its_loop):
-        raise ValueError(NEVER_REPORTED)
-    stopped_early = (referee.has_started or owns_its_loop) and referee.t < referee.schedule.end - 1
-    return referee.trace()._replace(stopped_early=stopped_early)
+        function(problem, Random(problem.n, referee.task.seed))
+    return referee.trace(has_begun=problem._leader is not None)

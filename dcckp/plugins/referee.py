@@ -1,34 +1,121 @@
-"""The referee of a user's algorithm: it owns the clock, the budget and the log."""
+"""The referee of a user's algorithm: the one clock, budget and log, for plain and compiled code.
 
-from collections.abc import Iterator
+The rules are the functions `tick`, `spend` and `name_best`. They work on a *state* with the fields
+in CLOCK, and `native/` compiles them as they are. For what is rare they `ask` the `Referee`.
+"""
+
+import weakref
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..engine.compiling import unsigned
+from ..engine.packings import WORD
 from ..engine.search import ENTRY, Trace
-from ..problem.capacities import Schedule
-from .packing import NOTHING, Totals
+from ..problem.dynamics import Schedule
+from ..problem.risk import Task
 
-NEVER_REPORTED = "the algorithm never called problem.report(best), so there is nothing to score"
 REPEATED_ITEM = "an index comes twice: give each item at most once, and not a vector of 0s and 1s"
+CHUNK = 2**16  # iterations between two requests for capacities
+NEXT_CHUNK, OVER_BUDGET = range(2)  # the requests
+
+CLOCK: dict[str, Any] = {
+    "t": np.int64,  # the iteration, from the start of the warm-up; −1 before the loop
+    "warmup": np.int64,
+    "end": np.int64,
+    "capacity": np.int64,
+    "changed": np.bool_,
+    "period": np.int64,  # a place in `capacities` and `ends`
+    "periods": np.int64,
+    "budget": np.int64,
+    "evaluations_left": np.int64,
+    "has_reported": np.bool_,
+    "population": np.int64,
+    "headcount": np.int64,  # the population, summed over the scored iterations
+    "profit": np.int64,  # these three are the sums of the best packing
+    "weight": np.int64,
+    "spread": np.int64,
+    "entries": np.int64,  # in `log`
+    "logged": (np.int64, (3,)),  # the sums in its last entry
+    "log": (np.int64, (CHUNK, 4)),  # rows like ENTRY
+    "capacities": (np.int64, (CHUNK,)),  # these two are a `Chunk`
+    "ends": (np.int64, (CHUNK,)),
+}
+Clock: TypeAlias = Any  # a namespace for plain code, and a record for compiled code
 
 
-class RunIsOver(BaseException):
-    """How `problem(bits)` ends a run. It is no `Exception`, which an optimiser might catch."""
+def ask(state: Clock, request: int) -> None:
+    """Compiled code has another way to the referee, in `native/shared_state.py`."""
+    state.referee.answer(request)
+
+
+def log_best(state: Clock) -> None:
+    logged = state.logged
+    if (state.profit != logged[0]) or (state.weight != logged[1]) or (state.spread != logged[2]):
+        logged[0], logged[1], logged[2] = state.profit, state.weight, state.spread
+        entry = unsigned(state.entries)
+        state.log[entry, 0] = max(state.t, 0)
+        for i in range(3):
+            state.log[entry, i + 1] = logged[i]
+        state.entries += 1
+
+
+def tick(state: Clock) -> int:
+    """End an iteration and begin the next. Returns its capacity, or −1 if the run is over."""
+    t = state.t
+    if t == state.end:
+        return -1
+    if t >= 0:
+        log_best(state)
+        state.headcount += state.population * (t >= state.warmup)
+
+    state.t = t = t + 1
+    state.changed = False
+    if t == state.end:
+        state.evaluations_left = 0
+        return -1
+    if t == state.ends[unsigned(state.period)]:
+        state.period += 1
+        if state.period == state.periods:
+            ask(state, NEXT_CHUNK)
+        capacity = int(state.capacities[unsigned(state.period)])
+        state.changed = capacity != state.capacity
+        state.capacity = capacity
+    state.evaluations_left = state.budget
+    return state.capacity
+
+
+def spend(state: Clock) -> None:
+    """Pay for an evaluation."""
+    if state.evaluations_left <= 0:
+        ask(state, OVER_BUDGET)
+    state.evaluations_left -= 1
+
+
+def name_best(state: Clock, profit: int, weight: int, spread: int, population: int) -> None:
+    """Have the packing with these sums scored from now on."""
+    if not population >= 0:
+        raise ValueError("report's population is a number of members, and cannot be negative")
+    state.profit, state.weight, state.spread = profit, weight, spread
+    state.population = int(population)
+    state.has_reported = True
 
 
 def unknown_item(item: object, n: int) -> ValueError:
     return ValueError(f"items are numbered from 0 to {n - 1}, got {item!r}")
 
 
-def over_budget(budget: int, has_started: bool, has_ended: bool) -> ValueError:
-    fault = f"the algorithm went over its {budget} evaluation(s)"
-    if not has_started:
+def _over_budget(state: Clock) -> ValueError:
+    fault = f"the algorithm went over its {state.budget} evaluation(s)"
+    if state.t < 0:
         return ValueError(
             f"{fault} before the loop. For a first population, evaluate one member now and "
             "the others in the first passes of `for capacity in problem`: that keeps your "
             "budget equal to the others'"
         )
-    if has_ended:
+    if state.t == state.end:
         advice = "the last iteration is over, so evaluate nothing after the loop"
     else:
         advice = "declare more with dcckp.Algorithm(function, evaluations=...)"
@@ -36,60 +123,85 @@ def over_budget(budget: int, has_started: bool, has_ended: bool) -> ValueError:
 
 
 class Referee:
-    """The state of one run. With `keeps_items` it notes each best packing's items too."""
+    """Python's side of one run. With `keeps_items` it notes each best packing's items too."""
 
-    def __init__(self, n: int, schedule: Schedule, budget: int, keeps_items: bool) -> None:
-        self.n = n
+    def __init__(self, task: Task, schedule: Schedule, budget: int, keeps_items: bool) -> None:
+        self.task = task
         self.schedule = schedule
-        self.budget = budget
-        self.evaluations_left = budget
-        self.has_started = False
-        self.t = 0
-        self.clock = self._ticks()  # one for the run: a second loop goes on where the first ended
-
-        self.best: Totals = NOTHING
-        self.best_items: frozenset[int] = frozenset()
-        self.population = 1
-        self.log: list[tuple[int, ...]] = []
-        self.headcount = 0
         self.keeps_items = keeps_items
-        self.packings: dict[int, bytes] = {}
-        self._noted_items: frozenset[int] | None = None
+        self.state = state = self.new_state()
+        state.t, state.warmup, state.end = -1, schedule.warmup, schedule.end
+        state.capacity = task.first_capacity
+        state.budget = state.evaluations_left = budget
+        state.periods = 1  # of no iterations, so that the first one asks for a chunk
+        state.population = 1
+        state.logged[:] = -1
+        self._logs: list[np.ndarray] = []
+        self._packings: dict[int, np.ndarray] = {}
+        self.note_items(np.zeros(task.knapsack.n // WORD + 1, np.int64))
 
-    def _ticks(self) -> Iterator[int]:
-        self.has_started = True
-        for capacity in self.schedule.each_iteration():
-            self.evaluations_left = self.budget
-            yield capacity
-            self._let_best_stand(until=self.t + 1)
-        self.evaluations_left = 0
+        @lru_cache(maxsize=2**16)
+        def tail(slack: int, spread: int) -> float:
+            return float(task.risk.tail(np.array([slack]), np.array([spread]))[0])
 
-    @property
-    def has_ended(self) -> bool:
-        return self.t == self.schedule.end
+        self.tail = tail
 
-    def spend(self) -> None:
-        """Pay for an evaluation."""
-        if self.evaluations_left <= 0:
-            raise over_budget(self.budget, self.has_started, self.has_ended)
-        self.evaluations_left -= 1
+    def new_state(self) -> Clock:
+        """Python's own numbers are far quicker to reach than a record's."""
+        zeros = {name: np.zeros((), kind) for name, kind in CLOCK.items()}
+        fields = {name: zero if zero.ndim else zero.item() for name, zero in zeros.items()}
+        return SimpleNamespace(referee=weakref.proxy(self), **fields)
 
-    def _let_best_stand(self, until: int) -> None:
-        sums = self.best[:3]
-        if not self.log or self.log[-1][1:] != sums:
-            self.log.append((self.t, *sums))
-        if self.keeps_items and self.best_items is not self._noted_items:
-            self._noted_items = self.best_items
-            is_packed = np.zeros(self.n, bool)
-            is_packed[np.fromiter(self.best_items, int)] = True
-            self.packings[self.t] = np.packbits(is_packed, bitorder="little").tobytes()
-        scored = max(0, until - max(self.t, self.schedule.warmup))
-        self.headcount += self.population * scored
-        self.t = until
+    def constants(self) -> dict[str, Any]:
+        """Those that the algorithm may read."""
+        task, schedule = self.task, self.schedule
+        return {
+            "n": task.knapsack.n,
+            "max_profit": int(task.knapsack.profits.max()),
+            "r": task.r,
+            "eta": task.eta,
+            "tau": schedule.tau,
+            "iterations": schedule.iterations,
+            "warmup": schedule.warmup,
+            "alpha": task.risk.alpha,
+            "delta": task.risk.delta,
+            "bound": str(task.risk.bound.name),
+        }
 
-    def trace(self) -> Trace:
+    def answer(self, request: int) -> None:
+        state = self.state
+        if request == OVER_BUDGET:
+            raise _over_budget(state)
+        self._take_log()
+        chunk = self.schedule.between(state.t, min(state.t + CHUNK, state.end))
+        state.period, state.periods = 0, len(chunk.ends)
+        state.capacities[: state.periods], state.ends[: state.periods] = chunk
+
+    def iteration(self) -> int:
+        return max(int(self.state.t), 0)
+
+    def note_items(self, bits: np.ndarray) -> None:
+        self._packings[self.iteration()] = bits
+
+    def _take_log(self) -> None:
+        self._logs.append(self.state.log[: self.state.entries].copy())
+        self.state.entries = 0
+
+    def trace(self, has_begun: bool = False) -> Trace:
         """The finished run. If the function returned early, its last report stands."""
-        if not self.has_ended:
-            self._let_best_stand(until=self.schedule.end)
-        mean_population = self.headcount / self.schedule.iterations
-        return Trace(np.array(self.log, ENTRY), mean_population, {}, self.packings)
+        state, schedule = self.state, self.schedule
+        if not state.has_reported:
+            raise ValueError("the algorithm never called problem.report(best): nothing is scored")
+        t = self.iteration()
+        if t < schedule.end:
+            log_best(state)
+        self._take_log()
+        remaining = schedule.end - max(t, schedule.warmup)
+        headcount = int(state.headcount) + int(state.population) * remaining
+        return Trace(
+            log=np.concatenate(self._logs).view(ENTRY).ravel(),
+            mean_population=headcount / schedule.iterations,
+            populations={},
+            packings=self._packings,
+            stopped_early=bool(has_begun or state.t >= 0) and t < schedule.end - 1,
+        )

@@ -8,9 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..engine.compiling import kernel
-from ..engine.mutation import Mutation, draw_flips, new_mutation
 from ..engine.packings import WORD
-from ..engine.random_numbers import draw, new_rng
+from ..engine.randomness import Mutation, draw, draw_flips, expected_flips, new_mutation, new_rng
 
 # The stream's state, and the number that gauss keeps. The type is as loose as the base class's.
 RandomState: TypeAlias = tuple[Any, ...]
@@ -26,6 +25,11 @@ def _draw(rng: np.ndarray) -> np.uint64:
 def _draw_flips(rng: np.ndarray, n: int, at_most: np.ndarray, flips: np.ndarray) -> int:
     """After `rng` come the fields of a `Mutation`: numba is slow to take a tuple from Python."""
     return draw_flips(rng, Mutation(n, at_most, flips))
+
+
+def mutation_for(n: int, at_least_one: bool, expected: object) -> Mutation:
+    """The one that a user's algorithm asks for."""
+    return new_mutation(n, at_least_one, expected_flips(expected, n))
 
 
 class Random(random.Random):
@@ -53,7 +57,7 @@ class Random(random.Random):
     def __init__(self, n: int, seed: int) -> None:
         self._n = n
         self._rng = new_rng(seed)
-        self._mutation = lru_cache(maxsize=1024)(partial(new_mutation, n))
+        self._mutation = lru_cache(maxsize=1024)(partial(mutation_for, n))
         self.gauss_next: float | None = None
 
     def below(self, m: int) -> int:
@@ -120,8 +124,7 @@ class Random(random.Random):
         """
         drawn = self._mutation(bool(at_least_one), mutation)
         count = _draw_flips(self._rng, *drawn)
-        # The subtraction removes nothing, but decides the set's order, on which a run may depend.
-        return frozenset(drawn.flips[:count].tolist()) - {self._n}
+        return frozenset(drawn.flips[:count].tolist())
 
     # What follows connects the methods of `random.Random` to our stream.
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import values
+from ..common import values
+from .dynamics import fractions
 from .knapsack import MAX_N, Knapsack
 
 KINDS = ("uncorrelated", "bounded-strongly-correlated", "uncorrelated-similar-weights")
@@ -43,14 +44,6 @@ def _items(kind: str) -> Iterator[tuple[int, int]]:
                 yield bundle * (base + 100), bundle * base
                 copies -= bundle
                 bundle *= 2
-
-
-def _shares(n: int) -> np.ndarray:
-    """The first n of an endless list of numbers that are uniform on (0, 1).
-
-    They come from PCG64's raw output, which NumPy keeps the same in every version.
-    """
-    return ((np.random.PCG64(0).random_raw(n) >> np.uint64(12)) + 0.5) / 2**52
 
 
 def benchmark(
@@ -96,5 +89,5 @@ def benchmark(
     capacity = category * weights.sum() // 11
     lightest_that_fit = (np.sort(weights).cumsum() < capacity).sum()
     weights = weights + shift
-    sigmas = None if cv is None else values.amount("cv", cv, MAX_CV) * weights * _shares(n)
+    sigmas = None if cv is None else values.amount("cv", cv, MAX_CV) * weights * fractions(n, 0)
     return Knapsack(profits, weights, capacity + shift * lightest_that_fit, sigmas=sigmas)

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import values
+from ..common import values
 
 MAX_VALUE = 10**15
 MAX_N = 10_000  # items in a benchmark, and in an experiment
@@ -21,11 +21,20 @@ _SIGMA_TAG = np.array([-1])  # so that sigmas have another fingerprint than equa
 class Reading(NamedTuple):
     """How a file was understood, and the columns in it that were not used."""
 
-    description: str
-    ignored: tuple[str, ...] = ()
+    layout: str = ""
+    unused: tuple[str, ...] = ()
     sigma_column: str = ""  # the heading of its standard deviations or variances, used or not
     sigma_fault: str = ""  # why they cannot be used, if they cannot
-    given_delta: "Reading | None" = None  # what holds instead if a δ is given, which overrules them
+    sigma_origin: str = ""  # how the knapsack's sigmas come from that column, if they do
+
+    @property
+    def description(self) -> str:
+        return "; sigma from ".join(filter(None, [self.layout, self.sigma_origin]))
+
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        used = self.sigma_column if self.sigma_origin else None
+        return tuple(heading for heading in self.unused if heading != used)
 
 
 def digest(numbers: np.ndarray) -> str:
@@ -33,7 +42,7 @@ def digest(numbers: np.ndarray) -> str:
     return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()[:16]
 
 
-def _as_printed(number: object) -> object:
+def as_printed(number: Any) -> Any:
     """A short float as the decimal that it prints as: float32's 0.1 would widen to 0.10000000149.
 
     Whole ones stay as they are, as they may print rounded.
@@ -49,7 +58,7 @@ def as_floats(given: ArrayLike) -> np.ndarray:
         given = np.asarray(given)
         if given.ndim != 1 or given.dtype not in (*_SHORT_FLOATS, object):
             return given.astype(float)
-    return np.array([_as_printed(number) for number in given], dtype=float)
+    return np.array([as_printed(number) for number in given], dtype=float)
 
 
 def _column(name: str, given: ArrayLike) -> np.ndarray:
@@ -170,6 +179,17 @@ class Knapsack:
         if self.sigmas is not None:
             columns += [_SIGMA_TAG, self.sigmas]
         return digest(np.concatenate(columns))
+
+    def name_of(self, item: int) -> str:
+        return (self.names[item] if self.names else "") or f"item {item}"
+
+    @cached_property
+    def by_name(self) -> dict[str, list[int]]:
+        """The items that have each name."""
+        found: dict[str, list[int]] = {}
+        for item in range(self.n):
+            found.setdefault(self.name_of(item), []).append(item)
+        return found
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Knapsack):

@@ -22,8 +22,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine.compiling import helper, pick, unsigned
-from .bound import ROUNDING, Bound, Ranking, by_slack_over_deviation, settled
-from .formulas import formula_for
+from ..engine.packings import SUMS
+from .bounds import ROUNDING, Bound, Ranking, by_slack_over_deviation, formula_for, settled
 from .knapsack import Knapsack
 
 SPREAD_BITS = 61  # of the sum of all rounded spreads
@@ -67,6 +67,7 @@ def safety(risk: KernelRisk, slack: int, spread: int) -> float:
 class Risk:
     """A bound and an α, resolved for the items of one knapsack. Its methods take arrays too."""
 
+    knapsack: Knapsack
     bound: Bound
     formula: Bound  # the same, or its twin for sigmas
     alpha: float
@@ -78,24 +79,26 @@ class Risk:
     unit: float = 1.0
 
     @classmethod
-    def shared(
-        cls, bound: Bound, alpha: float, delta: float, n: int, quick: bool = False
+    def of(
+        cls,
+        knapsack: Knapsack,
+        delta: float | None,
+        bound: Bound,
+        alpha: float,
+        quick: bool = False,
     ) -> "Risk":
-        """The risk of n items with one δ. `quick` allows an error in the margins' last digits."""
-        margins = bound.table(n, delta, alpha, quick)
-        variances = np.full(n, delta**2 / 3)
-        return cls(bound, bound, alpha, delta, np.ones(n, np.int64), variances, margins)
-
-    @classmethod
-    def own(cls, bound: Bound, alpha: float, knapsack: Knapsack) -> "Risk":
-        """The risk of items with their own δ or σ. To the formula a packing is one item, of √V."""
-        formula = formula_for(str(knapsack.own_uncertainty), bound)
-        if knapsack.sigmas is None:
-            spreads = np.square(knapsack.deltas, dtype=float)  # type: ignore[arg-type]
-            variances = spreads / 3
-        else:
-            spreads = variances = np.square(knapsack.sigmas, dtype=float)
-        return cls(bound, formula, alpha, None, spreads, variances, formula.table(1, 1.0, alpha))
+        """The first two are from `uncertainty`. `quick` allows errors in a margin's last digits."""
+        if delta is not None:
+            formula, margins = bound, bound.table(knapsack.n, delta, alpha, quick)
+            spreads = np.ones(knapsack.n, np.int64)
+            variances = spreads * delta**2 / 3
+        else:  # to the formula a packing is one item, of √V
+            own = str(knapsack.own_uncertainty)
+            formula = formula_for(own, bound)
+            margins = formula.table(1, 1.0, alpha)
+            spreads = np.square(getattr(knapsack, own), dtype=float)
+            variances = spreads / 3 if own == "deltas" else spreads
+        return cls(knapsack, bound, formula, alpha, delta, spreads, variances, margins)
 
     def rounded(self) -> "Risk":
         """The same with whole spreads, for a run. The unit is a power of 2, so 2.5² stays exact."""
@@ -173,11 +176,34 @@ class Risk:
         z = float(self.margins[1])
         return KernelRisk(self.margins, ranking(self.delta or 0), self.count_bits, self.unit, z)
 
-    def depends_on_settling(self, weights: np.ndarray) -> bool:
-        """Whether some packing's C* would be higher, had `bound.settled` not been applied."""
+    def depends_on_settling(self) -> bool:
+        """Whether some packing's C* would be higher, had `bounds.settled` not been applied."""
         whole = np.flatnonzero(self.margins % 1 == 0)[1:]
         if self.delta is None or not len(whole):
             return False
-        lightest = np.sort(weights).cumsum()[whole - 1]
+        lightest = np.sort(self.knapsack.weights).cumsum()[whole - 1]
         unsettled = lightest + self.bound.raw_margins(whole, self.delta, self.alpha)
         return bool((unsettled > self.c_star(lightest, whole)).any())
+
+
+class Task(NamedTuple):
+    """What an algorithm is told when a run begins: not the later capacities, nor the optimum."""
+
+    risk: Risk
+    first_capacity: int
+    r: int  # the largest change of the capacity
+    eta: int  # half the width of POSDC's window
+    window: int  # and of NSGA-II's, unless its options have another
+    seed: int
+
+    @property
+    def knapsack(self) -> Knapsack:
+        return self.risk.knapsack
+
+    def items(self) -> np.ndarray:
+        """What a pool is built on: each item's profit, weight and spread, and a row of zeros."""
+        items = np.zeros(self.knapsack.n + 1, SUMS)
+        items["profit"][:-1] = self.knapsack.profits
+        items["weight"][:-1] = self.knapsack.weights
+        items["spread"][:-1] = self.risk.spreads
+        return items

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import messages, values
-from ..problem.knapsack import Knapsack, Reading
+from ..common import messages, values
+from ..problem.knapsack import Knapsack
 from . import headings, items, layouts, series, sheets, table
 from .items import Items
 from .sheets import MAX_BYTES, ReadError, Row, Sheet
@@ -107,16 +107,6 @@ def _instance(
     )
 
 
-def _reading(read: Items, description: str, uses_sigmas: bool) -> Reading:
-    column = read.sigma_column
-    plain = Reading(description, tuple(read.ignored), column, read.sigma_fault)
-    if not uses_sigmas:
-        return plain
-    origin = "the root of " if "variance" in read.numbers else ""
-    ignored = tuple(heading for heading in read.ignored if heading != column)
-    return Reading(f"{description}; sigma from {origin}{column!r}", ignored, column, "", plain)
-
-
 def read_knapsack(
     path: str | os.PathLike[str] | pd.DataFrame,
     capacity: float | None = None,
@@ -155,30 +145,29 @@ def read_knapsack(
     Knapsack(n=18, capacity=900)
     """
     fields = _fields(columns)
-    if isinstance(path, pd.DataFrame):
-        file, found = "the DataFrame", [sheets.of_frame("the DataFrame", path)]
-    else:
-        file, found = str(path), _sheets(path, with_hidden=instance is not None)
-    sheet, read = _instance(file, found, instance, fields)
+    with messages.progress("reading"):
+        if isinstance(path, pd.DataFrame):
+            file, found = "the DataFrame", [sheets.of_frame("the DataFrame", path)]
+        else:
+            file, found = str(path), _sheets(path, with_hidden=instance is not None)
+        sheet, read = _instance(file, found, instance, fields)
     capacity = read.capacity if capacity is None else capacity
     if capacity is None:
         raise ReadError(
             f"{sheet.name}: a table of items has no capacity: give one (capacity=... or "
             "--capacity; for an experiment, instance={'path': ..., 'capacity': ...})"
         )
-    numbers = read.numbers
-    deltas = numbers.get("delta")
-    sigmas = numbers.get("sigma") if deltas is None else None
+    numbers, layout = read.numbers, read.reading.layout
+    given = numbers.profit, numbers.weight, capacity, numbers.get("name"), numbers.get("delta")
     try:
-        knapsack = Knapsack(
-            numbers.profit, numbers.weight, capacity, numbers.get("name"), deltas, sigmas=sigmas
-        )
+        knapsack = Knapsack(*given, sigmas=numbers.sigma if read.reading.sigma_origin else None)
     except ValueError as error:
         raise ReadError(f"{sheet.name}: {error}") from None
-    description = f"sheet {sheet.title!r}: {read.description}" if sheet.title else read.description
+    if sheet.title:
+        layout = f"sheet {sheet.title!r}: {layout}"
     if read.capacity not in (None, knapsack.capacity):
-        description += f"; its capacity of {read.capacity:,.15g} is replaced"
-    vars(knapsack)["reading"] = _reading(read, description, sigmas is not None)
+        layout += f"; its capacity of {read.capacity:,.15g} is replaced"
+    vars(knapsack)["reading"] = read.reading._replace(layout=layout)
     return knapsack
 
 

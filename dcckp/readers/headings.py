@@ -7,6 +7,7 @@ from collections.abc import Iterable
 MASSES = {"mg", "g", "kg", "t", "ton", "oz", "lb"}
 MONEY = {"$", "€", "£", "¥", "₹", "chf"}
 UNITS = MASSES | MONEY | {"ml", "l", "kb", "mb", "gb", "tb"}
+PIECES = r"(pc|piece|unit|item|ea|each|stk|stück|box|pack|set|pair)s?"  # which are no units
 SPREADS = {"delta", "sigma", "variance"}
 NAMES = ["name", "item", "item name", "description", "product", "article"]  # the best first
 _ROLES = SPREADS | {"profit", "weight", "capacity"}

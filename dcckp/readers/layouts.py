@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from . import amounts, items
+from . import items
 from .headings import Heading, words
 from .sheets import MAX_ITEMS, Sheet
-from .table import Table, where
+from .table import Table, read_numbers, where
 
 # Pisinger's line of dashes, or the error of a spreadsheet that took the line for a formula.
 _DASHES = r"['=]?-+|#\S+[?!]|Err:\d+"
@@ -155,7 +155,7 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
     expected = f"expected {len(fields)} fields ({' '.join(fields)})"
     uneven = where(rows, lambda text: len(text.split(between)) != len(fields))
     sheet.refuse(uneven, lambda text: f"{expected}, got {text!r}{hint}")
-    n = amounts.read(sheet, {"number of items": instance.n}).iat[0, 0]
+    n = read_numbers(sheet, {"number of items": instance.n}).iat[0, 0]
     if not 1 <= n <= MAX_ITEMS:
         raise sheet.error(line, f"announces {n:,.15g} items, and the limit is {MAX_ITEMS:,} items")
 
@@ -164,10 +164,10 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
     found = items.read(Table(sheet, line, cells))
     if n != len(rows):
         raise sheet.error(line, f"announces {n:,.15g} items, but there are {len(rows):,}{hint}")
-    found.capacity = capacity = amounts.read(sheet, {"capacity": instance.capacity}).iat[0, 0]
+    found.capacity = capacity = read_numbers(sheet, {"capacity": instance.capacity}).iat[0, 0]
     if "id" in fields:
         given = cells.iloc[:, fields.index("id")]
-        ids = amounts.read(sheet, {"id": given}).id
+        ids = read_numbers(sheet, {"id": given}).id
         advice = 'If it is none, name every field of a row, as in columns="profit weight other"'
         sheet.refuse(
             given[ids != np.arange(n) + (ids.iloc[0] == 1)],
@@ -177,6 +177,7 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
     if solution is not None and _is_swapped(sheet, found.numbers, capacity, solution):
         found.numbers = found.numbers.rename(columns=_SWAP)
         fields = [_SWAP.get(name, name) for name in fields]
-    found.description = f"{instance.description} {len(rows):,} rows of '{' '.join(fields)}'"
-    found.ignored = [name for name in columns if name not in ("id", *found.used)]
+    layout = f"{instance.description} {len(rows):,} rows of '{' '.join(fields)}'"
+    unused = tuple(name for name in columns if name not in ("id", *found.used))
+    found.reading = found.reading._replace(layout=layout, unused=unused)
     return found

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from .. import messages
+from ..common import messages
 from .sheets import ReadError
 from .table import Table, where
 

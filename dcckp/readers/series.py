@@ -5,8 +5,9 @@ import re
 
 import numpy as np
 
-from . import amounts, lookalikes, table, units
+from . import lookalikes, table
 from .sheets import Row, Sheet
+from .table import agreed_unit, read_numbers
 
 _COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
 
@@ -37,8 +38,8 @@ def _check_no_gaps(sheet: Sheet, header: int, lines: np.ndarray) -> None:
 def capacities(sheet: Sheet) -> list[float]:
     found = table.under(sheet, table.find_header(sheet, "capacity") or _header(sheet))
     column = found.only("capacity", found.having("capacity"))
-    series = amounts.read(sheet, {"capacity": column}, whole=True).capacity
-    units.agreed(found, column)
+    series = read_numbers(sheet, {"capacity": column}, whole=True).capacity
+    agreed_unit(found, column)
     if (found.cells != "").any().sum() == 1:
         _check_no_gaps(sheet, found.line, series.index.to_numpy())
     lookalikes.check_capacities(found, column, series)

@@ -11,6 +11,7 @@ import charset_normalizer
 import numpy as np
 import pandas as pd
 
+from ..problem.knapsack import as_printed
 from . import headings
 
 MAX_ITEMS = 2 * 10**6
@@ -103,8 +104,9 @@ def of_bytes(name: str, raw: bytes) -> Sheet:
 def _frame_cell(value: object) -> Cell:
     if pd.isna(value) is True:
         return ""
-    # By way of its digits, as float32's 0.1 would widen to 0.10000000149.
-    return float(str(value)) if isinstance(value, float | np.floating) else str(value).strip()
+    return (
+        float(as_printed(value)) if isinstance(value, float | np.floating) else str(value).strip()
+    )
 
 
 def of_frame(name: str, frame: pd.DataFrame) -> Sheet:

@@ -1,1 +1,11 @@
-"""Many runs: their parameters, their grid, where they are made and where they are kept."""
+"""Many runs, in the order in which `experiments.py` goes through these files:
+
+    settings.py                what a user typed, checked: a `Study`
+    lookup.py, capacities.py   its names, files and functions, as objects
+    grid.py                    a `Setting` for each combination
+    workers.py, one_run.py     where runs are made, and how each is made and measured
+    store.py                   finished runs on disk
+
+`histories.py` gives one run in full, `decompose.py` splits the error, and `columns.py` reads a
+table of runs for the statistics and figures.
+"""

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .. import values
-from .parameters import SETTINGS
+from ..common import values
+from .settings import SETTINGS
 from .store import IF_ABSENT, KEY, SERIES
 
 CONTENDER = ["algorithm", "bound"]
@@ -58,9 +58,7 @@ def _check_complete(runs: pd.DataFrame, value: str) -> None:
         raise ValueError(f"the column {value!r} does not hold numbers, so it cannot be measured")
     for name in (value, "run"):
         if runs.empty or runs[name].isna().any() or runs[name].isin([np.inf, -np.inf]).any():
-            raise ValueError(
-                f"the table of runs is empty, or has infinite or missing values of {name}"
-            )
+            raise ValueError(f"the table is empty, or has infinite or missing values of {name}")
 
 
 def setting_columns(
@@ -75,13 +73,9 @@ def setting_columns(
     columns = _telling(runs)
     compared = values.choice("by", by or "algorithm", list(runs))
     cell = list({*columns, *CONTENDER, compared})
+    cells = runs.groupby(cell, dropna=False)
     for name in _HIDDEN_DIFFERENCES:
-        if (
-            name in runs
-            and (
-                runs.groupby(cell, dropna=False)[name].nunique(dropna=name not in IF_ABSENT) > 1
-            ).any()
-        ):
+        if name in runs and (cells[name].nunique(dropna=name not in IF_ABSENT) > 1).any():
             raise ValueError(
                 f"runs under one name differ in {name!r}: select one value of it, or rename them"
             )
@@ -92,7 +86,5 @@ def setting_columns(
             "one that you mean, which finds its own runs in the store"
         )
     if runs.duplicated([*cell, "run"]).any():
-        raise ValueError(
-            "the table has the same run of one setting and contender twice: drop the repeats"
-        )
+        raise ValueError("the table has a run of one setting and contender twice: drop the repeats")
     return columns

@@ -8,27 +8,17 @@ capacities alone, so they need no run. Where there is no exact bound, the next t
 A user's bound is about weights that we do not know, so it is its own reference.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
-from .. import messages
-from ..exact import optimum
-from ..exact.whole_front import front_of
-from ..problem.bound import Bound
-from ..problem.capacities import Schedule
-from ..problem.dynamics import Dynamics
-from ..problem.formulas import BOUNDS, is_built_in, tightest
+from ..common import messages
+from ..exact import tabulation
+from ..exact.questions import front_of
+from ..problem.bounds import BOUNDS, Bound, is_built_in, tightest
+from ..problem.dynamics import Dynamics, Schedule
 from ..problem.risk import Risk
-from .setting import Setting
-
-
-class Means(NamedTuple):
-    """Over the scored iterations, for each run."""
-
-    profit: np.ndarray
-    gap: np.ndarray
+from .grid import Setting
+from .settings import Study
 
 
 def _over_time(per_period: np.ndarray | float, schedule: Schedule) -> float:
@@ -36,16 +26,14 @@ def _over_time(per_period: np.ndarray | float, schedule: Schedule) -> float:
 
 
 def _mean_optima(
-    setting: Setting, bound: Bound, delta: float | str, all_dynamics: set[Dynamics], runs: int
-) -> dict[Dynamics, Means]:
-    """A front is averaged over all walks and then dropped, so that only one is in memory."""
-    knapsack = setting.knapsack
-    front = None
-    if isinstance(delta, str):
-        front = front_of(knapsack, Risk.own(bound, setting.alpha, knapsack))
-    elif not bound.needs_no_margin(delta):
-        front = front_of(knapsack, Risk.shared(bound, setting.alpha, delta, knapsack.n))
-    certain = optimum.deterministic(knapsack, setting.highest_capacity)
+    setting: Setting, risk: Risk | None, all_dynamics: set[Dynamics], study: Study
+) -> dict[Dynamics, np.ndarray]:
+    """For each dynamics, two rows: each run's mean optimum, and its mean gap. P* without a risk.
+
+    A front is averaged over all runs and then dropped, so that only one is in memory.
+    """
+    front = None if risk is None else front_of(risk, study.workers)
+    certain = tabulation.deterministic(setting.knapsack, setting.highest_capacity)
 
     def means(schedule: Schedule) -> tuple[float, float]:
         capacities = schedule.capacities[1:]
@@ -54,51 +42,52 @@ def _mean_optima(
         gap = 0.0 if front.exact else _over_time(front.gap(capacities), schedule)
         return _over_time(front.profit(capacities), schedule), gap
 
-    return {
-        dynamics: Means(*np.transpose([means(dynamics.schedule(run)) for run in range(runs)]))
-        for dynamics in all_dynamics
-    }
+    runs = range(study.runs)
+    return {one: np.transpose([means(one.schedule(run)) for run in runs]) for one in all_dynamics}
 
 
-def _costs(settings: list[Setting], runs: int) -> pd.DataFrame:
+def _costs(settings: list[Setting], study: Study) -> pd.DataFrame:
     """A row for each run of each of one knapsack's settings."""
-    all_dynamics = {setting.dynamics for setting in settings}
-    known: dict[tuple[str, float | str, float], dict[Dynamics, Means]] = {}
+    knapsack, all_dynamics = settings[0].knapsack, {setting.dynamics for setting in settings}
+    certain = _mean_optima(settings[0], None, all_dynamics, study)
+    known: dict[tuple[int, float | None, float], dict[Dynamics, np.ndarray]] = {}
 
-    def mean_optima(setting: Setting, bound: Bound, delta: float | str) -> Means:
-        risk = bound.name, delta, setting.alpha
-        if risk not in known:
-            known[risk] = _mean_optima(setting, bound, delta, all_dynamics, runs)
-        return known[risk][setting.dynamics]
+    def mean_optima(setting: Setting, bound: Bound) -> np.ndarray:
+        delta, alpha = setting.risk.delta, setting.alpha
+        if delta is not None and bound.needs_no_margin(delta):
+            return certain[setting.dynamics]
+        if (key := (id(bound), delta, alpha)) not in known:
+            risk = Risk.of(knapsack, delta, bound, alpha)
+            known[key] = _mean_optima(setting, risk, all_dynamics, study)
+        return known[key][setting.dynamics]
 
     parts = []
     for setting in settings:
-        knapsack = setting.knapsack
-        reference = setting.bound
-        if is_built_in(reference):
-            reference = tightest(knapsack.own_uncertainty, knapsack.n if setting.delta else 0)
-        certain = mean_optima(setting, BOUNDS["exact"], delta=0)
-        exact = mean_optima(setting, reference, setting.delta)
-        bounded = mean_optima(setting, setting.bound, setting.delta)
+        bound = setting.bound
+        reference = tightest(knapsack, setting.risk.delta) if is_built_in(bound) else bound
+        exact, exact_gap = mean_optima(setting, reference)
+        bounded, bounded_gap = mean_optima(setting, bound)
         columns = {
-            "uncertainty_cost": certain.profit - exact.profit,
-            "bound_cost": exact.profit - bounded.profit,
-            "optimum_gap": np.maximum(exact.gap, bounded.gap),
+            "uncertainty_cost": certain[setting.dynamics][0] - exact,
+            "bound_cost": exact - bounded,
+            "optimum_gap": np.maximum(exact_gap, bounded_gap),
             "reference": reference.name,
         }
         parts.append(pd.DataFrame(columns))
     costs = pd.concat(parts, ignore_index=True)
-    _say_what_they_rest_on(settings[0], costs)
+    _warn_of_what_they_rest_on(settings, costs)
     return costs
 
 
-def _say_what_they_rest_on(setting: Setting, costs: pd.DataFrame) -> None:
-    subject = f"the parts of the error on {setting.instance} (n = {setting.knapsack.n:,})"
-    for reference in set(costs.reference) & BOUNDS.keys() - {"exact"}:
-        reason = "own deltas" if setting.knapsack.own_uncertainty else "so many items"
+def _warn_of_what_they_rest_on(settings: list[Setting], costs: pd.DataFrame) -> None:
+    knapsack = settings[0].knapsack
+    subject = f"the parts of the error on {settings[0].instance} (n = {knapsack.n:,})"
+    references = {tightest(knapsack, one.risk.delta) for one in settings if is_built_in(one.bound)}
+    for reference in references - {BOUNDS["exact"]}:
+        reason = "own deltas" if knapsack.own_uncertainty else "so many items"
         messages.warn(
-            f"{subject} are measured against the bound {reference}, as {reason} have no exact "
-            "one: uncertainty_cost includes its looseness"
+            f"{subject} are measured against the bound {reference.name}, as {reason} have no "
+            "exact one: uncertainty_cost includes its looseness"
         )
     if costs.optimum_gap.any():
         messages.warn(
@@ -107,9 +96,9 @@ def _say_what_they_rest_on(setting: Setting, costs: pd.DataFrame) -> None:
         )
 
 
-def unavoidable_costs(groups: list[list[Setting]], runs: int) -> pd.DataFrame:
+def unavoidable_costs(groups: list[list[Setting]], study: Study) -> pd.DataFrame:
     """`uncertainty_cost` and `bound_cost` for each run; unless exact, with what they rest on."""
-    costs = pd.concat([_costs(settings, runs) for settings in groups], ignore_index=True)
+    costs = pd.concat([_costs(settings, study) for settings in groups], ignore_index=True)
     if not costs.optimum_gap.any() and (costs.reference == "exact").all():
         return costs.drop(columns=["optimum_gap", "reference"])
     return costs

@@ -1,20 +1,20 @@
 """The error over time, and since a change, for many runs."""
 
 import dataclasses
+import itertools
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from .. import scoring, values
+from .. import scoring
+from ..common import values
 from .experiments import Results, compute, jobs_of, table_of
-from .grid import grid
-from .parameters import PARAMETERS, SETTINGS, coerce
-from .setting import Setting
+from .grid import Setting, grid
+from .settings import SETTINGS, Study
 
 MAX_ROWS = 2 * 10**7
 MOMENTS = {"time": "iteration", "change": "since_change"}  # the column for each value of `over`
-_TAKES = [*SETTINGS, "runs", "workers", "scheduler"]
 
 
 def _edges(setting: Setting, over: str, points: int) -> np.ndarray:
@@ -81,15 +81,12 @@ def curves(*, over: str = "time", points: int = 100, **settings: object) -> pd.D
     [0, 25, 50, 75, 0, 25, 50, 75]
     """
     for name in settings:
-        values.choice("a setting of curves", name, _TAKES)
+        values.choice("a setting of curves", name, [*SETTINGS, "runs", "workers", "scheduler"])
     over = values.choice("over", over, MOMENTS)
     points = values.whole("points", points, 1, MAX_ROWS)
-    runs, workers, scheduler = (
-        coerce(name, settings.get(name, PARAMETERS[name].default))
-        for name in ("runs", "workers", "scheduler")
-    )
-    assert isinstance(runs, int)
-    groups = grid(SETTINGS | settings, range(runs))
+    study = Study.of(settings)
+    runs = study.runs
+    groups = grid(study, range(runs))
     rows = 0
     for group in groups:
         for place, setting in enumerate(group):
@@ -101,8 +98,8 @@ def curves(*, over: str = "time", points: int = 100, **settings: object) -> pd.D
                 raise ValueError(f"curves would have over {MAX_ROWS:,} rows: lower points or runs")
 
     results: Results = {}
-    compute(jobs_of(groups, runs), results, workers, scheduler)  # type: ignore[arg-type]
-    table = table_of([setting for group in groups for setting in group], runs, results)
+    compute(jobs_of(groups, runs), results, study)
+    table = table_of(list(itertools.chain(*groups)), runs, results)
     found = table.pop("curve").tolist()
     table = table.loc[table.index.repeat([len(curve) for curve in found])].reset_index(drop=True)
     moments, durations, errors = np.concatenate(found).T

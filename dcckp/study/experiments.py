@@ -1,26 +1,25 @@
 """From settings to a table of runs."""
 
 import contextlib
+import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import messages
-from ..problem.formulas import BoundLike
+from ..common import messages
+from ..problem.bounds import BoundLike
 from ..problem.knapsack import Knapsack
 from ..scoring import MEASURES
-from . import cautions
-from .contenders import AnyAlgorithm
 from .decompose import unavoidable_costs
-from .grid import grid
-from .one_run import LATE_START, STOPPED_EARLY, Measures, prepare
-from .parameters import PARAMETERS, SETTINGS, coerce
-from .setting import Setting
+from .grid import Setting, grid
+from .lookup import AnyAlgorithm
+from .one_run import LATE_START, STOPPED_EARLY, Measures, prepare, warn_of_marks
+from .settings import Study
 from .store import SERIES, Record, Store, Writer, key
-from .workers import Job, connected, locally, on_dask
+from .workers import Job, as_they_finish
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
 PathLike: TypeAlias = str | os.PathLike[str]
 InstanceLike: TypeAlias = PathLike | Knapsack | Mapping[str, object]
 AlgorithmLike: TypeAlias = str | AnyAlgorithm | Mapping[str, object] | Callable[..., object]
-MotionLike: TypeAlias = PathLike | Callable[..., ArrayLike]
+CapacitiesLike: TypeAlias = PathLike | Callable[..., ArrayLike]
 MeasureLike: TypeAlias = str | Callable[[pd.DataFrame], float]
 Results: TypeAlias = dict[Job, Measures]
 _MAY_DIFFER = ("algorithm", "eta")  # between a setting and a stored run of it
@@ -48,7 +47,7 @@ def experiment(
     warmup: int | None = None,
     seed: int = 0,
     eta: int | Iterable[int | None] | None = None,
-    capacities: MotionLike | Iterable[MotionLike] | ArrayLike | None = None,
+    capacities: CapacitiesLike | Iterable[CapacitiesLike] | ArrayLike | None = None,
     decompose: bool = False,
     workers: int | None = None,
     store: PathLike | None = None,
@@ -123,31 +122,27 @@ def experiment(
     >>> len(table), table.groupby("algorithm").offline_error.mean().idxmin()
     (6, 'posdc')
     """
-    return _experiment(dict(locals()))
+    study = Study.of(locals())
+    runs = study.runs
+    folder = None if study.store is None else Store(study.store)
+    groups = grid(study, range(runs))
+    settings = list(itertools.chain(*groups))
+    costs = unavoidable_costs(groups, study) if study.decompose else None
 
-
-def _experiment(given: dict[str, Any]) -> pd.DataFrame:
-    given |= {name: coerce(name, given[name]) for name in PARAMETERS if name not in SETTINGS}
-    runs, workers, scheduler = given["runs"], given["workers"], given["scheduler"]
-    store = None if given["store"] is None else Store(given["store"])
-    groups = grid(given, range(runs))
-    settings = [setting for group in groups for setting in group]
-    costs = unavoidable_costs(groups, runs) if given["decompose"] else None
-
-    stored = {} if store is None else _stored_results(store, settings, runs)
+    stored = {} if folder is None else _stored_results(folder, settings, runs)
     wanted = settings[0].measures.keys()
     results = {job: found for job, found in stored.items() if wanted <= found.keys()}
     reused = len(results)
     jobs = jobs_of(groups, runs)
     missing = [job for job in jobs if job not in results]
-    if store is not None:
+    if folder is not None:
         news = f"{len(jobs):,} runs: {reused:,} already stored, {len(missing):,} to run"
         if len(stored) > reused:
             lacking = sorted({name for found in stored.values() for name in wanted - found.keys()})
             news += f" ({len(stored) - reused:,} of them again, for {', '.join(lacking)})"
         messages.say(news)
     if missing:
-        compute(missing, results, workers, scheduler, store, stored)
+        compute(missing, results, study, folder, stored)
 
     table = table_of(settings, runs, results)
     if costs is not None:
@@ -164,11 +159,7 @@ def jobs_of(groups: list[list[Setting]], runs: int) -> list[Job]:
 
 def table_of(settings: list[Setting], runs: int, results: Results) -> pd.DataFrame:
     """A row for each run, with a warning about those that are marked."""
-    cautions.about_warmup(
-        late=(job.setting for job, found in results.items() if LATE_START in found),
-        counted=(job.setting for job in results),
-    )
-    cautions.about_early_stops(job.setting for job in results if STOPPED_EARLY in results[job])
+    warn_of_marks([(job.setting, found) for job, found in results.items()])
     table = pd.DataFrame([setting.columns for setting in settings])
     table["evaluations"] = table.pop("evaluations")  # after `window`, which only some have
     table = table.merge(pd.DataFrame({"run": range(runs)}), how="cross")
@@ -194,17 +185,23 @@ def _is_run_of(setting: Setting, record: Record) -> bool:
 
 def _stored_results(store: Store, settings: list[Setting], runs: int) -> Results:
     """All that the store holds of the wanted runs, which may lack a measure."""
-    cautions.about_unstored(settings)
+    parts = [part for setting in settings for part in (setting.algorithm, setting.bound)]
+    if names := sorted({str(part.name) for part in parts if part.version is None}):
+        messages.warn(
+            f"runs of {', '.join(names)} are neither stored nor reused. To store them give a "
+            "version: dcckp.Algorithm(function, version=1), dcckp.Bound(margin, tail, version=1)"
+        )
     wanted: dict[tuple[object, ...], list[Setting]] = {}
     for setting in settings:
         if setting.record is not None:
             wanted.setdefault(key(setting.record, _MAY_DIFFER), []).append(setting)
     results: Results = {}
-    for record in store.records():
-        run = record["run"]
-        for setting in wanted.get(key(record, _MAY_DIFFER), ()) if run < runs else ():
-            if _is_run_of(setting, record):
-                results.setdefault(Job(setting, run), {}).update(_storable(record))
+    with messages.progress("reading the store"):
+        for record in store.records():
+            run = record["run"]
+            for setting in wanted.get(key(record, _MAY_DIFFER), ()) if run < runs else ():
+                if _is_run_of(setting, record):
+                    results.setdefault(Job(setting, run), {}).update(_storable(record))
     return results
 
 
@@ -220,15 +217,13 @@ def _store(writer: Writer, job: Job, found: Measures, known: Measures) -> None:
 def compute(
     jobs: list[Job],
     results: Results,
-    workers: int | None,
-    scheduler: "str | Client | None",
+    study: Study,
     store: Store | None = None,
     stored: Results | None = None,
 ) -> None:
     """Add the jobs' results, and store each as it arrives."""
-    if workers is not None and scheduler is not None:
-        messages.warn(f"workers={workers} is ignored: with a scheduler, the cluster has its own")
     total = len(results) + len(jobs)
+    look = {"initial": len(results), "unit": "run", "bar_format": None, "delay": 1}
     writer = None
     try:
         algorithms = {job.setting.algorithm.name: job.setting.algorithm for job in jobs}
@@ -237,17 +232,13 @@ def compute(
         with contextlib.ExitStack() as stack:
             if store is not None and any(job.setting.record for job in jobs):
                 writer = stack.enter_context(store.writer())
-            if scheduler is None:
-                finished = locally(jobs, workers)
-            else:
-                finished = on_dask(jobs, stack.enter_context(connected(scheduler)))
-            bar = stack.enter_context(messages.progress_bar(total, len(results)))
+            stack.enter_context(messages.progress("", total, lambda: len(results), **look))
+            finished = as_they_finish(jobs, study.workers, study.scheduler)
             for place, measures in stack.enter_context(contextlib.closing(finished)):
                 job = jobs[place]
                 if writer:
                     _store(writer, job, measures, (stored or {}).get(job, {}))
                 results[job] = measures
-                bar.update()
     except KeyboardInterrupt:
         if writer:
             advice = "They are stored: run the same command again to resume."

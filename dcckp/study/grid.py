@@ -1,98 +1,180 @@
-"""From what a user typed to a grid of settings. Whatever is refused is refused before any run."""
+"""From a `Study` to its grid of settings. Whatever is refused is refused before any run.
 
+docs/performance.md has the experiments behind the default warm-up and window. On the paper's
+instances they are the paper's.
+"""
+
+import hashlib
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from .. import messages, values
 from ..algorithms.catalogue import BuiltIn
-from ..engine.mutation import expected_flips
-from ..exact import optimum, question
-from ..problem.bound import Bound
-from ..problem.capacities import count_periods
-from ..problem.dynamics import Motion
-from ..problem.formulas import BOUNDS, tightest
-from ..problem.knapsack import Knapsack
-from ..problem.risk import Risk
-from . import cautions, contenders, defaults, measures, motions
-from .contenders import AnyAlgorithm
-from .instances import Instance, instances
-from .parameters import (
-    MAX_RUNS,
-    NUMBERS,
-    OWN,
-    PARAMETERS,
-    SETTINGS,
-    USUAL_BOUND,
-    USUAL_DELTA,
-    USUAL_N,
-    coerce,
-)
-from .setting import Setting, dynamics_of
+from ..common import messages, values
+from ..engine.randomness import expected_flips
+from ..exact import tabulation
+from ..plugins.algorithm import Algorithm
+from ..plugins.users_code import Survey
+from ..problem.bounds import BOUNDS, Bound, is_built_in, tightest
+from ..problem.dynamics import RULES, Dynamics, Rule
+from ..problem.knapsack import MAX_VALUE, Knapsack, digest
+from ..problem.risk import Risk, Task
+from ..problem.uncertainty import OWN, uncertainty
+from . import capacities, lookup
+from .lookup import AnyAlgorithm, Instance, Measure
+from .settings import MAX_RUNS, NUMBERS, SETTINGS, USUAL_BOUND, USUAL_DELTA, USUAL_N, Study
+from .store import Record
 
-MAX_CHANGES = 10**7
-Axes: TypeAlias = dict[str, list[Any]]  # the values of each setting, of the type its check gives
+Fields: TypeAlias = dict[str, str | float]
+# A part of each digest of a user's code. Raise it whenever the same code would make another run.
+INTERFACE_VERSION = 2
 
 
-def _axes(given: Mapping[str, object]) -> Axes:
-    """Each setting as a list of checked values, without repeated numbers."""
-    axes = {}
-    for name in SETTINGS:
-        checked = coerce(name, given[name])
-        listed = checked if PARAMETERS[name].grid and isinstance(checked, list) else [checked]
-        axes[name] = list(dict.fromkeys(listed)) if PARAMETERS[name].check else listed
-    return axes
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """One cell of a grid: all that a run depends on, but for its number.
+
+    Each of its numbers is an attribute too, as in `setting.tau`.
+    """
+
+    instance: str  # the knapsack's label
+    risk: Risk
+    algorithm: AnyAlgorithm
+    dynamics: Dynamics
+    numbers: Mapping[str, float]  # by the names in `settings.NUMBERS`
+    usual_window: int  # half the width of a window that was not given: r, or more
+    measures: Mapping[str, Measure]  # what to take of a run, by name
+    versions: Mapping[str, str | None]  # of the algorithm and the bound, as `_versions` gives them
+    highest_capacity: int  # whose optimum a run can need
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["numbers"][name]
+        except KeyError:
+            raise AttributeError(f"a setting has no {name!r}") from None
+
+    @property
+    def knapsack(self) -> Knapsack:
+        return self.risk.knapsack
+
+    @property
+    def bound(self) -> Bound:
+        return self.risk.bound
+
+    def _option(self, name: str, otherwise: object) -> Any:
+        return getattr(getattr(self.algorithm, "options", None), name, otherwise)
+
+    @property
+    def reads_eta(self) -> bool:
+        """Whether the algorithm does, or as a user's may."""
+        return self._option("reads_eta", isinstance(self.algorithm, Algorithm))
+
+    @property
+    def half_width(self) -> int:
+        """That of the algorithm's window. If it has none, that of POSDC's."""
+        width = self._option("window", self.eta)
+        return self.usual_window if width is None else width
+
+    @cached_property
+    def columns(self) -> Fields:
+        """The setting as the table of runs shows it."""
+        shown: Fields = {
+            "instance": self.instance,
+            "n": self.knapsack.n,
+            "algorithm": str(self.algorithm.name),
+            "bound": str(self.bound.name),
+            "capacities": self.dynamics.label,
+            **self.numbers,
+        }
+        in_order = {name: shown[name] for name in SETTINGS}
+        if self._option("window", 0) is None and self.usual_window != self.r:
+            in_order["window"] = self.usual_window
+        return in_order | {"evaluations": self.algorithm.evaluations}
+
+    @cached_property
+    def record(self) -> Record | None:
+        """The setting as a store knows it; None if a user's function lacks a version."""
+        if None in self.versions.values():
+            return None
+        record = {**self.columns, **self.versions, "knapsack": self.knapsack.fingerprint}
+        if (
+            self.risk.depends_on_settling()
+        ):  # a store may hold runs made without it, which are wrong
+            record["bound_version"] = f"{record['bound_version']}+settled"
+        return record
+
+    def series(self, run: int) -> str | None:
+        """A digest of a run's capacities, where their label would not notice an edit."""
+        is_users = capacities.is_users(self.dynamics)
+        return digest(self.dynamics.schedule(run).capacities) if is_users else None
+
+    def task(self, run: int, first_capacity: int) -> Task:
+        """What the algorithm is told in this run."""
+        # This text must never change. It has no names, so that a plain function meets the same
+        # random numbers as the kernel that it restates.
+        text = repr((self.seed, run, self.r, self.tau, self.delta, self.alpha))
+        seed = int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
+        return Task(self.risk, first_capacity, self.r, self.eta, self.usual_window, seed)
 
 
-def _combinations(
-    knapsack: Knapsack, axes: Axes, by_tau: dict[int, list[Motion]]
-) -> Iterator[tuple[dict[str, Any], Motion, int]]:
-    """Every distinct combination of the numbers with a motion, and its usual window."""
-    names = list(dict.fromkeys(["r", "eta", *NUMBERS]))  # η mostly follows r, so those two lead
-    usual_window = cache(partial(defaults.window, knapsack.weights))
-    seen = set()
-    for combination in itertools.product(*(axes[name] for name in names)):
-        given = dict(zip(names, combination))
-        if given["warmup"] is None:
-            given["warmup"] = defaults.warmup(knapsack.n)
-        for motion in by_tau[given["tau"]]:
-            window = usual_window(dynamics_of(knapsack, motion, given))
-            numbers = given | {"eta": window if given["eta"] is None else given["eta"]}
-            if (*numbers.values(), motion) not in seen:
-                seen.add((*numbers.values(), motion))
-                yield numbers, motion, window
+def _versions(name: str, part: AnyAlgorithm | Bound) -> dict[str, str | None]:
+    """What tells an algorithm or a bound from others in a store. A user's has a digest too."""
+    if isinstance(part, BuiltIn):
+        return {f"{name}_version": part.stored_version}
+    if part.version is None:
+        return {f"{name}_version": None}
+    if isinstance(part, Bound) and is_built_in(part):
+        return {f"{name}_version": str(part.version)}
+    code = part.function if isinstance(part, Algorithm) else (part.margin, part.tail, part.traits)
+    surveyed = Survey((code, INTERFACE_VERSION))
+    return {f"{name}_version": str(part.version), f"{name}_code": surveyed.digest}
 
 
-def _sources(axes: Axes, runs: range) -> list[motions.Source]:
-    """The ways for the capacity to move. Recorded ones must last for the shortest τ."""
-    [capacities] = axes["capacities"]
-    [iterations] = axes["iterations"]
-    tau = min(axes["tau"])
-    sources = motions.sources(capacities)
-    values.whole("iterations / tau", count_periods(iterations, tau), 1, MAX_CHANGES)
-    for source in sources:
-        motions.check_size(source, iterations, tau, runs)
-    return sources
+def _usual_warmup(n: int) -> int:
+    """A random start packs half of all items, so the way down from it grows with their number."""
+    return max(10**4, 100 * n)
 
 
-def _motions(sources: list[motions.Source], axes: Axes) -> dict[int, list[Motion]]:
-    """For each τ, without repeats."""
-    [iterations] = axes["iterations"]
-    found = {}
-    for tau in axes["tau"]:
-        changes = count_periods(iterations, tau)
-        found[tau] = list(dict.fromkeys(motions.motion(source, changes) for source in sources))
-    return found
+def _usual_window(weights: np.ndarray, dynamics: Dynamics) -> int:
+    """Half the width of a window: r, unless most flips would leave that, or most changes.
+
+    The changes are those of run 0, so that all runs of a setting have one width.
+    """
+    change = 0.0
+    if dynamics.rule is not RULES["walk"] and dynamics.changes > 1:  # a walk's are within r
+        change = np.median(np.abs(np.diff(dynamics.schedule(0).capacities[1:])))
+    if 2 * dynamics.r >= max(np.quantile(weights, 0.25), change):
+        return dynamics.r
+    return min(int(max(2 * np.median(weights), 4 * change)), MAX_VALUE)
 
 
-def _check_deltas(instance: Instance, delta: float | None) -> None:
+def _uncertainties(instance: Instance, deltas: list[Any]) -> dict[Knapsack, list[Any]]:
+    """The deltas that apply to an instance. One overrules a file's sigmas, so there may be two."""
+    label, given, is_named = instance
+    usual = USUAL_DELTA if is_named and not given.own_uncertainty else None
+    found: dict[Knapsack, list[Any]] = {}
+    for delta in deltas:
+        try:
+            knapsack, shared = uncertainty(given, usual if delta is None else delta)
+        except ValueError as error:
+            raise ValueError(f"{label}: {error}") from None
+        if delta is None and given.reading and given.reading.sigma_origin:
+            origin = given.reading.sigma_origin
+            messages.say(
+                f"{label}: each item has its own sigma, from {origin}, as no delta is given"
+            )
+        _check_positive(label, knapsack, shared)
+        found.setdefault(knapsack, []).append(OWN if shared is None else shared)
+    return dict(sorted(found.items(), key=lambda pair: OWN in pair[1]))
+
+
+def _check_positive(label: str, knapsack: Knapsack, delta: float | None) -> None:
     """No uniform weight may reach below 0."""
-    label, knapsack, _ = instance
     lightest = knapsack.weights.min()
     if delta is not None and delta > lightest:
         raise values.refuse("delta", delta, f"from 0 to {lightest}, the lightest weight in {label}")
@@ -102,130 +184,122 @@ def _check_deltas(instance: Instance, delta: float | None) -> None:
         raise values.refuse(f"the delta of item {item} in {label}", knapsack.deltas[item], allowed)
 
 
-def _default_delta(instance: Instance) -> float | str:
-    """The items' own uncertainty, or the paper's δ for its benchmarks. We make none up."""
-    label, knapsack, is_named = instance
-    if knapsack.reading and knapsack.reading.given_delta:
-        column = knapsack.reading.sigma_column
-        messages.say(f"{label}: each item has its own sigma, from {column!r}, as no delta is given")
-    if knapsack.own_uncertainty:
-        return OWN
-    if not is_named:
-        raise ValueError(f"{label}: {question.why_delta(knapsack.reading)}")
-    return USUAL_DELTA
+def _risk(label: str, knapsack: Knapsack, delta: Any, bound: Bound, alpha: float) -> Risk:
+    """With a warning if some own variances are so large that a run cannot hold the others well."""
+    risk = Risk.of(knapsack, None if delta == OWN else delta, bound, alpha).rounded()
+    units = risk.spreads[risk.variances > 0] >> risk.count_bits
+    if risk.count_bits and len(units) and np.median(units) < 10**6:
+        messages.warn(
+            f"the {knapsack.own_uncertainty} in {label} differ so widely that "
+            f"a run rounds their squares up to multiples of {risk.unit:.3g}, which overstates the "
+            "margins of the smaller ones: leave out the most uncertain items"
+        )
+    return risk
 
 
-def _with_deltas(instance: Instance, axes: Axes) -> list[tuple[Instance, Axes]]:
-    """An instance with the deltas that apply to it.
-
-    A δ overrules a file's sigmas, which makes another knapsack: so there may be two.
-    """
-    label, knapsack, _ = instance
-    default = _default_delta(instance) if None in axes["delta"] else USUAL_DELTA
-    deltas = list(dict.fromkeys(default if delta is None else delta for delta in axes["delta"]))
-    shared = [float(delta) for delta in deltas if delta != OWN]
-    found = []
-    if shared:
-        plain = Instance(label, question.for_shared_delta(knapsack, shared[0]))
-        _check_deltas(plain, max(shared))
-        found.append((plain, axes | {"delta": shared}))
-    if OWN in deltas:
-        if not knapsack.own_uncertainty:
-            raise values.refuse("delta", OWN, f"a number, as {label} has no deltas or sigmas")
-        _check_deltas(instance, None)
-        found.append((instance, axes | {"delta": [OWN]}))
-    return found
-
-
-def _risk(knapsack: Knapsack, bound: Bound, delta: float | str, alpha: float) -> Risk:
-    if isinstance(delta, str):
-        return Risk.own(bound, alpha, knapsack).rounded()
-    return Risk.shared(bound, alpha, delta, knapsack.n)
+def _combinations(
+    knapsack: Knapsack, study: Study, rules: Mapping[int, Mapping[str, Rule]]
+) -> Iterator[tuple[dict[str, Any], Dynamics, int]]:
+    """Every distinct combination of the numbers and a rule, with its usual window."""
+    usual_window = cache(partial(_usual_window, knapsack.weights))
+    first, ceiling = int(knapsack.capacity), int(knapsack.weights.sum())
+    axes = {name: study.axis(name) for name in ("r", "eta", *NUMBERS)}  # η follows r, so they lead
+    seen = set()
+    for combination in itertools.product(*axes.values()):
+        given = dict(zip(axes, combination))
+        if given["warmup"] is None:
+            given["warmup"] = _usual_warmup(knapsack.n)
+        shaping = {name: given[name] for name in ("r", "tau", "warmup", "iterations", "seed")}
+        for label, rule in rules[given["tau"]].items():
+            dynamics = Dynamics(label, rule, first, ceiling, **shaping)
+            window = usual_window(dynamics)
+            numbers = given | {"eta": window if given["eta"] is None else given["eta"]}
+            if (*numbers.values(), label) not in seen:
+                seen.add((*numbers.values(), label))
+                yield numbers, dynamics, window
 
 
-def _settings(
-    instance: Instance,
-    algorithms: list[AnyAlgorithm],
-    given_bounds: list[Bound | None],
-    axes: Axes,
-    by_tau: dict[int, list[Motion]],
-) -> list[Setting]:
-    """The cells of one knapsack."""
-    label, knapsack, _ = instance
-    own = knapsack.own_uncertainty
-    default = tightest(own) if own else BOUNDS[USUAL_BOUND]
-    bounds = {bound.name: bound for bound in (given or default for given in given_bounds)}
-    risks = {
-        (name, delta, alpha): _risk(knapsack, bounds[name], delta, alpha)
-        for name, delta, alpha in itertools.product(bounds, axes["delta"], axes["alpha"])
-    }
-    algorithm_code = {one.name: contenders.stored_code(one) for one in algorithms}
-    bound_code = {name: contenders.stored_code(one) for name, one in bounds.items()}
-    settings = []
-    for numbers, motion, window in _combinations(knapsack, axes, by_tau):
-        for algorithm, bound in itertools.product(algorithms, bounds):
-            setting = Setting(
-                instance=label,
-                knapsack=knapsack,
-                algorithm=algorithm,
-                risk=risks[bound, numbers["delta"], numbers["alpha"]],
-                numbers=numbers,
-                motion=motion,
-                usual_window=window,
-                measures=measures.USUAL,
-                code=algorithm_code[algorithm.name] | bound_code[bound],
-            )
-            settings.append(setting)
-    for algorithm in algorithms:
-        if isinstance(algorithm, BuiltIn) and hasattr(algorithm.options, "mutation"):
-            expected_flips("mutation", algorithm.options.mutation, knapsack.n)
-    cautions.about_rounding(settings[0])
-    return settings
-
-
-def _highest_capacity(settings: list[Setting], runs: range) -> int:
+def _highest_capacity(knapsack: Knapsack, all_dynamics: list[Dynamics], runs: range) -> int:
     """How far one knapsack's optimum must be tabulated: all the way, unless that is costly."""
-    knapsack = settings[0].knapsack
     highest = int(knapsack.weights.sum())
     if highest * max(knapsack.n, 100) > 10**8:
-        walks = itertools.product({setting.dynamics for setting in settings}, runs)
+        walks = itertools.product(all_dynamics, runs)
         reached = max(int(dynamics.schedule(run).capacities.max()) for dynamics, run in walks)
         highest = min(highest, reached)
-    if reason := optimum.why_too_large(knapsack, highest):
+    if reason := tabulation.why_too_large(knapsack, highest):
         raise ValueError(f"{reason}, or dcckp.solve for one capacity")
     return highest
 
 
-def grid(given: Mapping[str, object], runs: range) -> list[list[Setting]]:
-    """Every combination of the given SETTINGS, without repeats, grouped by knapsack.
+def _settings(
+    label: str,
+    knapsack: Knapsack,
+    study: Study,
+    rules: Mapping[int, Mapping[str, Rule]],
+    runs: range,
+) -> list[Setting]:
+    """The cells of one knapsack. The study's algorithms and measures are objects by now."""
+    for algorithm in study.algorithm:
+        if isinstance(algorithm, BuiltIn):
+            expected_flips(algorithm.options.mutation, knapsack.n)
+    usual = tightest(knapsack, None) if knapsack.own_uncertainty else BOUNDS[USUAL_BOUND]
+    bounds = [(one, _versions("bound", one)) for one in lookup.bounds(study.bound, usual)]
+    algorithms = [(one, _versions("algorithm", one)) for one in study.algorithm]
+    risks = {
+        (delta, bound.name, alpha): _risk(label, knapsack, delta, bound, alpha)
+        for delta, (bound, _), alpha in itertools.product(study.delta, bounds, study.alpha)
+    }
+    combinations = list(_combinations(knapsack, study, rules))
+    all_dynamics = list(dict.fromkeys(dynamics for _, dynamics, _ in combinations))
+    for dynamics in filter(capacities.is_users, all_dynamics):
+        capacities.check_function(dynamics, runs)
+    highest = _highest_capacity(knapsack, all_dynamics, runs)
+    return [
+        Setting(
+            instance=label,
+            risk=risks[numbers["delta"], bound.name, numbers["alpha"]],
+            algorithm=algorithm,
+            dynamics=dynamics,
+            numbers=numbers,
+            usual_window=window,
+            measures=study.measures,
+            versions=algorithm_versions | bound_versions,
+            highest_capacity=highest,
+        )
+        for numbers, dynamics, window in combinations
+        for algorithm, algorithm_versions in algorithms
+        for bound, bound_versions in bounds
+    ]
 
-    `runs` are the numbers of the runs that will be made. `given` may have `measures` too.
+
+def grid(study: Study, runs: range) -> list[list[Setting]]:
+    """Every combination of the settings, without repeats, grouped by knapsack.
+
+    `runs` are the numbers of the runs that will be made.
     """
-    axes = _axes(given)
-    sources = _sources(axes, runs)
-    size = len(runs) * len(sources) * math.prod(map(len, axes.values()))
-    if size > MAX_RUNS:
+    sizes = list(dict.fromkeys(n or USUAL_N for n in study.n))
+    moving = capacities.read(study.capacities)
+    axes = study.instance, study.algorithm, study.bound, sizes, moving, *map(study.axis, NUMBERS)
+    if (size := len(runs) * math.prod(map(len, axes))) > MAX_RUNS:
         raise values.refuse("the number of runs in one experiment", size, f"at most {MAX_RUNS:,}")
-    algorithms = contenders.algorithms(axes["algorithm"])
-    bounds = contenders.bounds(axes["bound"])
-    taken = measures.chosen(coerce("measures", given.get("measures")))
-    by_tau = _motions(sources, axes)
-    sizes = list(dict.fromkeys(n or USUAL_N for n in axes["n"]))
-    recorded = [source for source in sources if isinstance(source, np.ndarray)]
-    first_capacity = int(recorded[0].flat[0]) if len(recorded) == len(sources) else None
+    rules = {
+        tau: capacities.rules(moving, study.iterations, tau, runs) for tau in sorted(study.tau)
+    }
+    recorded = [one for one in moving.values() if isinstance(one, np.ndarray)]
+    first_capacity = int(recorded[0].flat[0]) if len(recorded) == len(moving) else None
+    found = {
+        "algorithm": lookup.algorithms(study.algorithm),
+        "bound": [lookup.imported("bound", one) for one in study.bound],
+        "measures": lookup.measures(study.measures),
+    }
 
     groups = []
-    for named in instances(axes["instance"], sizes, first_capacity):
-        for instance, its_axes in _with_deltas(named, axes):
-            settings = _settings(instance, algorithms, bounds, its_axes, by_tau)
-            for dynamics in dict.fromkeys(one.dynamics for one in settings if one.motion.is_users):
-                motions.check_function(dynamics, runs)
-            highest = _highest_capacity(settings, runs)
-            groups.append(
-                [replace(one, highest_capacity=highest, measures=taken) for one in settings]
-            )
-    if axes["eta"] != [None] and not any(setting.reads_eta for setting in groups[0]):
-        messages.warn(
-            "eta is ignored: it sets POSDC's window alone (NSGA-II has the option window)"
-        )
+    with messages.progress("checking the settings"):
+        for instance in lookup.instances(study.instance, sizes, first_capacity):
+            for knapsack, deltas in _uncertainties(instance, study.axis("delta")).items():
+                its_study = study.model_copy(update=found | {"delta": deltas})
+                groups.append(_settings(instance.label, knapsack, its_study, rules, runs))
+    if any(eta is not None for eta in study.eta) and not any(one.reads_eta for one in groups[0]):
+        advice = "it sets POSDC's window alone (NSGA-II has the option window)"
+        messages.warn(f"eta is ignored: {advice}")
     return groups

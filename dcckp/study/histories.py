@@ -1,24 +1,24 @@
 """One run in full, to plot or inspect."""
 
 import bisect
-import dataclasses
+import itertools
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import messages, scoring, values
+from .. import scoring
 from ..algorithms.catalogue import BuiltIn
+from ..common import messages, values
+from ..engine.packings import unpacked
 from ..engine.search import Search
 from ..problem.knapsack import MAX_VALUE
-from . import cautions
-from .grid import grid
-from .measures import stretch_table
-from .one_run import LATE_START, STOPPED_EARLY, make_run, measure, paused_after, prepare
-from .parameters import MAX_RUNS, SETTINGS
-from .setting import Setting
+from .grid import Setting, grid
+from .one_run import advance, make_run, measure, prepare, warn_of_marks
+from .settings import MAX_RUNS, SETTINGS, Study
 
 
 class History:
@@ -59,11 +59,8 @@ class History:
         self._search: Search | None = None  # where `items` last paused a built-in algorithm
         self._noted = list(run.trace.packings)
         measures = measure(setting, run)
-        if measures.pop(LATE_START, False):
-            cautions.about_warmup(late=[setting], counted=[setting])
-        if measures.pop(STOPPED_EARLY, False):
-            cautions.about_early_stops([setting])
-        vars(self).update(measures)
+        warn_of_marks([(setting, measures)])
+        vars(self).update({name: measures[name] for name in setting.measures})
         self.log = self._packings(run.trace.log)
         self.log.insert(0, "iteration", run.trace.log["iteration"] - setting.warmup)
         self.populations = {t: self._packings(sums) for t, sums in run.trace.populations.items()}
@@ -101,7 +98,7 @@ class History:
 
     @property
     def stretches(self) -> pd.DataFrame:
-        return stretch_table(self._run)
+        return scoring.stretch_table(self._run)
 
     def items(self, iteration: int) -> list[int]:
         """The best packing after an iteration.
@@ -128,15 +125,20 @@ class History:
         setting = self.setting
         t = values.whole("iteration", iteration, -setting.warmup, setting.iterations - 1)
         t += setting.warmup
-        if isinstance(setting.algorithm, BuiltIn):
-            self._search = paused_after(setting, self._number, t, self._search)
-            return self._search.best_items().tolist()
-        since = self._noted[bisect.bisect_right(self._noted, t) - 1]
-        bits = np.frombuffer(self._run.trace.packings[since], np.uint8)
-        return np.flatnonzero(np.unpackbits(bits, bitorder="little")).tolist()
+        if not isinstance(setting.algorithm, BuiltIn):
+            bits = self._run.trace.packings[self._noted[bisect.bisect_right(self._noted, t) - 1]]
+        else:
+            schedule, search = self._run.schedule, self._search
+            if search is None or search.progress.iterations > t + 1:
+                task = setting.task(self._number, int(schedule.capacities[0]))
+                self._search = search = setting.algorithm.search(task)
+            with messages.progress("items", t + 1, lambda: int(search.progress.iterations)):
+                advance(search, setting, schedule, t + 1, stop=None)
+            bits = search.best_bits()
+        return np.flatnonzero(unpacked(bits, setting.knapsack.n)).tolist()
 
 
-def _settings_in(row: object) -> dict[str, object]:
+def _settings_in(row: object) -> dict[str, Any]:
     """Those in a row of a table of runs, with its number."""
     if isinstance(row, pd.DataFrame) and len(row) == 1:
         row = row.iloc[0]
@@ -154,9 +156,7 @@ def _with_widths_of(row: Mapping[str, Any], setting: Setting) -> Setting:
     """The windows as the row had them, be they the defaults or not."""
     eta = values.whole("eta", row["eta"], 0, MAX_VALUE)
     window = setting.r if pd.isna(row.get("window")) else int(row["window"])
-    return dataclasses.replace(
-        setting, numbers={**setting.numbers, "eta": eta}, usual_window=window
-    )
+    return replace(setting, numbers={**setting.numbers, "eta": eta}, usual_window=window)
 
 
 def history(
@@ -198,7 +198,7 @@ def history(
     in_row = {} if row is None else _settings_in(row)
     number = values.whole("run", in_row.get("run", 0) if run is None else run, 0, MAX_RUNS)
     try:
-        groups = grid(SETTINGS | in_row | {"eta": None} | settings, runs=range(number, number + 1))
+        groups = grid(Study.of(in_row | {"eta": None} | settings), range(number, number + 1))
     except ValueError as error:
         if in_row:
             error.add_note(
@@ -206,22 +206,19 @@ def history(
                 "recorded capacities: give those again, as in history(row, algorithm=mine)"
             )
         raise
-    cells = [setting for group in groups for setting in group]
-    if len(cells) > 1:
+    setting, *others = itertools.chain(*groups)
+    if others:
         raise ValueError("history follows one run: give one value for each setting, not a list")
-    setting = cells[0]
     if in_row.get("eta") is not None and not settings.keys() & {"r", "eta"}:
         setting = _with_widths_of(in_row, setting)
     last = setting.iterations - 1
     snapshots = [values.whole("a snapshot", t, -setting.warmup, last) for t in snapshots]
     if snapshots and not isinstance(setting.algorithm, BuiltIn):
-        raise ValueError(
-            "snapshots are for built-in algorithms: your own function can keep its own"
-        )
+        raise ValueError("snapshots are for built-in algorithms: your function can keep its own")
     prepare(setting.algorithm)
     made = History(setting, number, make_run(setting, number, snapshots, keeps_items=True))
     expected = in_row.get("offline_error", made.offline_error)
-    if not np.isclose(made.offline_error, expected, rtol=1e-9):  # type: ignore[call-overload]
+    if not np.isclose(made.offline_error, expected, rtol=1e-9):
         messages.warn(
             f"this is not the row's run: its offline error is {made.offline_error:,.10g}, and the "
             f"row has {expected:,.10g}. A setting, or your own items or functions, must differ"

@@ -2,22 +2,25 @@
 
 import threading
 import traceback
+from collections import Counter
 from collections.abc import Collection
+from functools import partial
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from .. import scoring
 from ..algorithms.catalogue import BuiltIn
+from ..common import messages
 from ..engine.compiling import PACKAGE
 from ..engine.search import Search, Trace
-from ..exact import optimum
-from ..plugins.algorithm import Algorithm
-from ..plugins.black_box import run_function
-from ..plugins.decorator import is_compiled
+from ..exact import tabulation
+from ..plugins.algorithm import Algorithm, is_compiled
+from ..plugins.black_box import run_plain
 from ..plugins.referee import Referee
-from ..problem.capacities import Schedule
-from ..problem.task import Task
-from .contenders import AnyAlgorithm
-from .setting import Setting
+from ..problem.dynamics import Schedule
+from .grid import Setting
+from .lookup import AnyAlgorithm
 
 CHUNK = 2**18  # evaluations in one call of a kernel: Python sees Ctrl-C only between calls
 # Beside its measures a run has these marks, if they apply.
@@ -26,45 +29,33 @@ STOPPED_EARLY = "stopped_early"  # its function returned before it was over
 Measures: TypeAlias = dict[str, Any]  # numbers, but for `curves`
 
 
+def advance(
+    search: Search, setting: Setting, schedule: Schedule, end: int, stop: threading.Event | None
+) -> None:
+    """Feed a search its capacities, up to the iteration before `end`."""
+    length = CHUNK // setting.algorithm.evaluations
+    for first in range(search.progress.iterations, end, length):
+        if stop is not None and stop.is_set():
+            raise InterruptedError
+        search.advance(schedule.between(first, min(first + length, end)))
+
+
 def _run_built_in(
-    algorithm: BuiltIn,
-    task: Task,
+    search: Search,
+    setting: Setting,
     schedule: Schedule,
     snapshots: Collection[int],
     stop: threading.Event | None,
 ) -> Trace:
-    """Feed a search its capacities, and pause after the warm-up and after each snapshot."""
-    search = algorithm.search(task)
-    populations = {}
-    snapshot_before = {schedule.warmup + t + 1: t for t in snapshots}
-    start = 0
-    for pause in sorted({schedule.warmup, schedule.end, *snapshot_before}):
-        for chunk in schedule.chunks(start, pause, length=CHUNK // algorithm.evaluations):
-            if stop is not None and stop.is_set():
-                raise InterruptedError
-            search.advance(chunk)
-        if pause == schedule.warmup:
+    """It pauses after the warm-up, and after each snapshot."""
+    populations = dict.fromkeys(snapshots, np.empty(0))
+    for pause in sorted({0, *(t + 1 for t in snapshots), schedule.iterations}):
+        advance(search, setting, schedule, schedule.warmup + pause, stop)
+        if pause == 0:
             search.progress.headcount = 0  # only the scored iterations count
-        if pause in snapshot_before:
-            populations[snapshot_before[pause]] = search.population()
-        start = pause
-    return Trace(
-        log=search.log,
-        mean_population=int(search.progress.headcount) / schedule.iterations,
-        populations={t: populations[t] for t in snapshots},
-    )
-
-
-def paused_after(setting: Setting, run: int, t: int, search: Search | None) -> Search:
-    """A built-in algorithm's run, paused after iteration t. `search` may be an earlier pause."""
-    assert isinstance(setting.algorithm, BuiltIn)
-    schedule = setting.dynamics.schedule(run)
-    if search is None or search.progress.iterations > t + 1:
-        search = setting.algorithm.search(setting.task(run, int(schedule.capacities[0])))
-    length = CHUNK // setting.algorithm.evaluations
-    for chunk in schedule.chunks(search.progress.iterations, t + 1, length):
-        search.advance(chunk)
-    return search
+        if pause - 1 in populations:
+            populations[pause - 1] = search.population()
+    return Trace(search.log, int(search.progress.headcount) / schedule.iterations, populations)
 
 
 def prepare(algorithm: AnyAlgorithm) -> None:
@@ -73,21 +64,6 @@ def prepare(algorithm: AnyAlgorithm) -> None:
         from ..plugins.native import host  # it teaches numba much, which takes time
 
         host.prepare(algorithm.function)
-
-
-def _run_users(
-    algorithm: Algorithm,
-    task: Task,
-    schedule: Schedule,
-    keeps_items: bool,
-    stop: threading.Event | None,
-) -> Trace:
-    function, budget = algorithm.function, algorithm.evaluations
-    if is_compiled(function):
-        from ..plugins.native import host
-
-        return host.run_compiled(function, task, schedule, budget, keeps_items, stop)
-    return run_function(function, task, Referee(task.knapsack.n, schedule, budget, keeps_items))
 
 
 def make_run(
@@ -104,11 +80,22 @@ def make_run(
     algorithm = setting.algorithm
     schedule = setting.dynamics.schedule(run)
     task = setting.task(run, first_capacity=int(schedule.capacities[0]))
+    optima = tabulation.deterministic(setting.knapsack, setting.highest_capacity)
+    progress = partial(messages.progress, algorithm.name, schedule.end)
     if isinstance(algorithm, BuiltIn):
-        trace = _run_built_in(algorithm, task, schedule, snapshots, stop)
+        search = algorithm.search(task)
+        with progress(lambda: int(search.progress.iterations)):
+            trace = _run_built_in(search, setting, schedule, snapshots, stop)
+    elif is_compiled(algorithm.function):
+        from ..plugins.native.host import Host
+
+        host = Host(task, schedule, algorithm.evaluations, keeps_items)
+        with progress(host.iteration):
+            trace = host.run(algorithm.function, stop)
     else:
-        trace = _run_users(algorithm, task, schedule, keeps_items, stop)
-    optima = optimum.deterministic(setting.knapsack, setting.highest_capacity)
+        referee = Referee(task, schedule, algorithm.evaluations, keeps_items)
+        with progress(referee.iteration):
+            trace = run_plain(algorithm.function, referee)
     return scoring.Run(trace, schedule, setting.risk, optima)
 
 
@@ -134,3 +121,25 @@ def perform(setting: Setting, run: int, stop: threading.Event | None = None) -> 
                 error.add_note(f"at line {frame.lineno} of {frame.name}: {frame.line}".rstrip(": "))
                 break
         raise
+
+
+def warn_of_marks(runs: list[tuple[Setting, Measures]]) -> None:
+    """Warn of runs that were still coming down when scoring began, and of those that gave up."""
+
+    def case(setting: Setting) -> tuple[str, str, int, int]:
+        return setting.algorithm.name, setting.instance, setting.knapsack.n, setting.warmup
+
+    late = Counter(case(setting) for setting, found in runs if LATE_START in found)
+    made = Counter(case(setting) for setting, _ in runs) if late else late
+    for (algorithm, instance, n, warmup), count in late.items():
+        messages.warn(
+            f"warmup={warmup} ends before {algorithm} is first feasible on {instance} "
+            f"(n = {n:,}) in {count:,} of {made[algorithm, instance, n, warmup]:,} runs, so their "
+            "errors include the way down from the start: raise warmup"
+        )
+    stopped = Counter(setting.algorithm.name for setting, found in runs if STOPPED_EARLY in found)
+    for algorithm, count in stopped.items():
+        messages.warn(
+            f"{algorithm} returned before the run was over in {count:,} run(s), so its last best "
+            "packing was scored for all the rest: switch off its own rule for stopping"
+        )

@@ -15,10 +15,11 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from .. import messages, values
-from .parameters import NUMBERS, SETTINGS
+from ..common import messages, values
+from .settings import NUMBERS, SETTINGS, Grid
 
 FORMAT = 1
 SYNC_SECONDS = 2
@@ -39,6 +40,7 @@ IF_ABSENT = {"algorithm_code": "", "bound_code": "", "window": 0}
 # profit even if it was unsafe, which is no measure of ours, and is only read.
 _IN_FILES = {"final_profit": "final_safe_profit", "final_profit_safe_or_not": "final_profit"}
 _FROM_FILES = {in_files: name for name, in_files in _IN_FILES.items()}
+_DEFAULTS = {name: np.ravel(Grid.model_fields[name].default).item() for name in NUMBERS}
 SERIES = "series"  # beside the key: a digest of a run's capacities, if a user's function drew them
 
 _ANY_FORMAT = re.compile(r"runs-v(?P<format>\d+)-[^.]+\.")
@@ -71,9 +73,8 @@ def _decode(line: bytes) -> Record | None:
     if not body or not line.startswith(_HEAD % zlib.crc32(body)):
         return None
     record = {_FROM_FILES.get(name, name): value for name, value in json.loads(b"{" + body).items()}
-    for name in NUMBERS:  # a setting may be younger than the record
-        record.setdefault(name, SETTINGS[name])
-    return record
+    # A setting may be younger than the record.
+    return record | {name: _DEFAULTS[name] for name in NUMBERS if name not in record}
 
 
 def _new_name() -> str:
@@ -170,10 +171,7 @@ class Store:
     def records(self) -> Iterator[Record]:
         """Every intact record, with a warning for each damaged file."""
         seen: set[Path] = set()
-        while True:
-            new = {path: name for path, name in self._files().items() if path not in seen}
-            if not new:
-                return
+        while new := {path: name for path, name in self._files().items() if path not in seen}:
             for path, name in new.items():
                 seen.add(path)
                 with contextlib.suppress(FileNotFoundError):  # renamed: the next listing has it
@@ -238,6 +236,8 @@ def read_store(folder: str | os.PathLike[str]) -> pd.DataFrame:
     if not store.folder.is_dir():
         raise values.refuse("store", str(folder), "an existing folder")
     runs: dict[tuple[object, ...], Record] = {}
-    for record in store.records():  # a run that is stored twice may have gained a measure
-        runs.setdefault((*key(record), record["run"], record.get(SERIES, "")), {}).update(record)
+    with messages.progress("reading the store"):
+        for record in store.records():  # a run that is stored twice may have gained a measure
+            run = *key(record), record["run"], record.get(SERIES, "")
+            runs.setdefault(run, {}).update(record)
     return pd.DataFrame([runs[name] for name in sorted(runs)])

@@ -8,12 +8,12 @@ from collections.abc import Generator, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from .. import messages, values
 from ..algorithms.catalogue import BuiltIn
-from ..plugins.decorator import is_compiled
+from ..common import messages, values
+from ..plugins.algorithm import is_compiled
+from ..plugins.shipping import Shipper, unpack
+from .grid import Setting
 from .one_run import Measures, perform
-from .setting import Setting
-from .shipping import Shipper, unpack
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -30,10 +30,6 @@ class Job(NamedTuple):
     run: int
 
     @property
-    def is_compiled(self) -> bool:
-        return self.evaluation_cost < PYTHON_EVALUATION
-
-    @property
     def evaluation_cost(self) -> int:
         algorithm = self.setting.algorithm
         if isinstance(algorithm, BuiltIn):
@@ -45,6 +41,10 @@ Done: TypeAlias = tuple[int, Measures]  # a job's place in the list, and its res
 Finished: TypeAlias = Generator[Done, None, None]
 
 
+def _is_plain(job: Job) -> bool:
+    return job.evaluation_cost == PYTHON_EVALUATION
+
+
 def _do(place: int, job: Job, stop: threading.Event | None = None) -> list[Done]:
     return [(place, perform(job.setting, job.run, stop))]
 
@@ -53,7 +53,7 @@ def _functions(jobs: Iterable[Job]) -> list[object]:
     """All parts of some jobs that may have code of the user's."""
     found: dict[int, object] = {}
     for setting in dict.fromkeys(job.setting for job in jobs):
-        parts = setting.algorithm, setting.bound, setting.motion, *setting.measures.values()
+        parts = setting.algorithm, setting.bound, setting.dynamics.rule, *setting.measures.values()
         found |= {id(part): part for part in parts}
     return list(found.values())
 
@@ -74,7 +74,7 @@ def _start(
 
     cores = min(workers or joblib.cpu_count(), len(jobs))
     pool = partial(joblib.Parallel, return_as="generator_unordered", batch_size=1)
-    if cores > 1 and not next(iter(jobs.values())).is_compiled:
+    if cores > 1 and _is_plain(next(iter(jobs.values()))):
         functions = _functions(jobs.values())
         try:
             shipper = Shipper(functions, is_local=True)
@@ -88,10 +88,9 @@ def _start(
     return pool(cores, "threading")(joblib.delayed(_do)(*pair, stop) for pair in jobs.items())
 
 
-def locally(jobs: list[Job], workers: int | None) -> Finished:
-    """Each job as it finishes."""
-    for compiled in (False, True):  # plain functions are the likeliest to fail: find that out first
-        chosen = {place: job for place, job in enumerate(jobs) if job.is_compiled == compiled}
+def _locally(jobs: list[Job], workers: int | None) -> Finished:
+    for plain in (True, False):  # plain functions are the likeliest to fail: find that out first
+        chosen = {place: job for place, job in enumerate(jobs) if _is_plain(job) == plain}
         if not chosen:
             continue
         stop = threading.Event()  # a thread cannot be killed
@@ -123,7 +122,7 @@ def _batches(jobs: list[Job]) -> Iterator[list[tuple[int, Job]]]:
 
 
 @contextlib.contextmanager
-def connected(scheduler: object) -> Iterator["Client"]:
+def _connected(scheduler: object) -> Iterator["Client"]:
     """A Dask client for an address. A client of the user's own is left open."""
     try:
         import distributed
@@ -145,8 +144,8 @@ def connected(scheduler: object) -> Iterator["Client"]:
         yield client
 
 
-def on_dask(jobs: list[Job], client: "Client") -> Finished:
-    """Each job as it finishes. Dask reruns what a dead worker held.
+def _on_dask(jobs: list[Job], client: "Client") -> Finished:
+    """Dask reruns what a dead worker held.
 
     Results come back to this process, which alone writes the store.
     """
@@ -174,3 +173,14 @@ def on_dask(jobs: list[Job], client: "Client") -> Finished:
     finally:
         if waiting and client.status == "running":
             client.cancel(list(waiting))
+
+
+def as_they_finish(jobs: list[Job], workers: int | None, scheduler: object) -> Finished:
+    """Make the runs, here or on a cluster. Close this to stop them."""
+    if scheduler is None:
+        yield from _locally(jobs, workers)
+        return
+    if workers is not None:
+        messages.warn(f"workers={workers} is ignored: with a scheduler, the cluster has its own")
+    with _connected(scheduler) as client:
+        yield from _on_dask(jobs, client)

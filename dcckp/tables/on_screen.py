@@ -3,7 +3,7 @@
 import html
 import math
 import re
-from collections.abc import Iterable
+from functools import partial
 
 import pandas as pd
 
@@ -100,18 +100,16 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
     return text
 
 
-def _cell(tag: str, text: str, is_prose: bool) -> str:
-    """So that a table fits its page, lines may break in prose, in a heading, and before (…)."""
-    if is_prose:
-        return f'<{tag} style="text-align: left">{html.escape(text)}</{tag}>'
-    pieces = text.split(" ") if tag == "th" else re.split(r" (?=\()", text)
-    whole = [f'<span style="white-space: nowrap">{html.escape(piece)}</span>' for piece in pieces]
-    return f"<{tag}>{' '.join(whole)}</{tag}>"
+def _html(text: str, breaks: str) -> str:
+    """So that a table fits its page, a line may break at the spaces that match, and at no other."""
+    pieces = map(html.escape, re.split(breaks, text))
+    return " ".join(f'<span style="white-space: nowrap">{piece}</span>' for piece in pieces)
 
 
-def _row(tag: str, texts: Iterable[object], prose: list[bool]) -> str:
-    cells = [_cell(tag, str(text), is_prose) for text, is_prose in zip(texts, prose)]
-    return f"<tr>{''.join(cells)}</tr>"
+def _html_column(texts: pd.Series) -> pd.Series:
+    if any(len(text) > LONGEST_UNBROKEN for text in texts):
+        return texts.map(lambda text: f'<div style="text-align: left">{html.escape(text)}</div>')
+    return texts.map(partial(_html, breaks=r" (?=\()"))
 
 
 class Shown:
@@ -137,9 +135,6 @@ class Shown:
         return self._text.to_string(index=False)
 
     def _repr_html_(self) -> str:
-        rows = self._text.to_numpy()
-        prose = [any(len(text) > LONGEST_UNBROKEN for text in column) for column in rows.T]
-        head = _row("th", self._text.columns, prose)
-        body = "".join(_row("td", row, prose) for row in rows)
-        table = f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>'
+        cells = self._text.apply(_html_column).rename(columns=lambda name: _html(str(name), " "))
+        table = cells.to_html(index=False, escape=False, border=0)
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'

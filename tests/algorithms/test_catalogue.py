@@ -3,9 +3,10 @@ import dataclasses
 import pytest
 
 import dcckp
-from dcckp.algorithms import ALGORITHMS, variant
+from dcckp import variant
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.algorithms.tracker import Options
-from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.bounds import BOUNDS
 
 ONE_RUN = {"runs": 1, "iterations": 200, "warmup": 100}
 

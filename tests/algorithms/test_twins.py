@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import dcckp
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.problem.benchmarks import KINDS
 
 from ..cases import BENCHMARKS, DYNAMICS, OWN, TINY

@@ -17,7 +17,7 @@ import numpy as np
 
 import dcckp
 from dcckp import course
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.problem.benchmarks import KINDS
 
 from ..support import NOTEBOOKS, python, started, stored_lines, wait_for

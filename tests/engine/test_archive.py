@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 import dcckp
-from dcckp.engine.packings import items_of
+from dcckp.engine.packings import unpacked
 
 from ..cases import BENCHMARKS, DYNAMICS, TINY
 
@@ -19,7 +19,7 @@ def test_archive_invariants(name, problem, dynamics):
     knapsack = setting.knapsack
     schedule = setting.dynamics.schedule(0)
     search = setting.algorithm.search(setting.task(0, int(knapsack.capacity)))
-    for chunk in schedule.chunks(0, 3000, length=271):
+    for chunk in (schedule.between(t, min(t + 271, 3000)) for t in range(0, 3000, 271)):
         search.advance(chunk)
         capacity = chunk.capacities[-1]
         pool, archive = search.state.pool, search.state.archive
@@ -28,7 +28,7 @@ def test_archive_invariants(name, problem, dynamics):
         rows = [*members["row"], *archive.free_rows[size:]]
         assert sorted(rows) == list(range(len(pool.sums))), "a row is lost or shared"
         for member in members:
-            items = items_of(pool, member.row)
+            items = np.flatnonzero(unpacked(pool.bits[member.row], len(pool.items) - 1))
             profit, weight = knapsack.profits[items].sum(), knapsack.weights[items].sum()
             assert pool.sums[member.row].item() == (profit, weight, len(items))
             assert member.c_star == weight + setting.risk.margins[len(items)]

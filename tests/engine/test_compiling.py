@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dcckp
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.engine import compiling
 from dcckp.engine.search import Chunk
 
@@ -24,7 +24,7 @@ def test_an_edit_to_a_helper_reaches_the_cached_kernels(tmp_path):
         "import dcckp; print(dcckp.history(algorithm='ea', iterations=500).offline_error)",
     )
     before = float(python(*command, cwd=tmp_path).stdout)
-    helper = tmp_path / "dcckp" / "engine" / "random_numbers.py"
+    helper = tmp_path / "dcckp" / "engine" / "randomness.py"
     helper.write_text(
         helper.read_text("utf-8").replace("0x9E3779B97F4A7C15", "0x9E3779B97F4A7C17"), "utf-8"
     )
@@ -33,7 +33,7 @@ def test_an_edit_to_a_helper_reaches_the_cached_kernels(tmp_path):
 
 SHORT_RUNS = """
 import dcckp
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.engine import packings
 
 def mine(problem, rng):
@@ -79,9 +79,10 @@ def test_a_step_can_be_called_from_python_beside_the_compiler():
 def test_a_second_process_compiles_nothing():
     program = """
 import dcckp
+from dcckp.algorithms.catalogue import ALGORITHMS
 from numba.core import event
 with event.install_recorder("numba:compile") as compilations:
-    dcckp.experiment(algorithm=list(dcckp.algorithms.ALGORITHMS), runs=1, iterations=100, warmup=0)
+    dcckp.experiment(algorithm=list(ALGORITHMS), runs=1, iterations=100, warmup=0)
 print(len(compilations.buffer))
 """
     python("-c", program, check=True)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dcckp.engine.mutation import new_mutation
 from dcckp.engine.packings import SUMS, evaluate, new_pool
+from dcckp.engine.randomness import new_mutation
 from dcckp.plugins.rng import Random
 
 

@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 import dcckp
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
+from dcckp.engine.packings import unpacked
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(is ignored|ends before)"
@@ -47,8 +49,8 @@ def test_a_search_can_name_the_items_of_its_best_packing(name):
     setting = dcckp.history(algorithm=name, n=130, r=2000, iterations=600, warmup=0).setting
     knapsack = setting.knapsack
     search = setting.algorithm.search(setting.task(0, int(knapsack.capacity)))
-    for chunk in setting.dynamics.schedule(0).chunks(0, 600, length=7):
-        search.advance(chunk)
-        items = search.best_items()
+    for first in range(0, 595, 7):
+        search.advance(setting.dynamics.schedule(0).between(first, first + 7))
+        items = np.flatnonzero(unpacked(search.best_bits(), knapsack.n))
         _, *sums = search.log[-1].item()
         assert sums == [knapsack.profits[items].sum(), knapsack.weights[items].sum(), len(items)]

@@ -7,7 +7,7 @@ import pytest
 import scipy.stats
 
 import dcckp
-from dcckp.exact import expanding_core
+from dcckp.exact import branch_and_bound
 
 from ..support import own_z, subsets
 
@@ -44,7 +44,7 @@ def test_forced_items_against_brute_force(model, most_states):
         allowed = x[:, include].all(axis=1) & ~x[:, exclude].any(axis=1)
         safe = allowed & (x @ weights + margins <= capacity)
         risk |= {"alpha": alpha, "capacity": capacity, "include": include, "exclude": exclude}
-        with mock.patch.object(expanding_core, "MAX_STATES", most_states):
+        with mock.patch.object(branch_and_bound, "MAX_STATES", most_states):
             if not safe.any():
                 refused += 1
                 with pytest.raises(ValueError, match="included items alone are unsafe"):

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dcckp
-from dcckp.exact import by_count, in_window, sweep
+from dcckp.exact import sweep, sweep_window, tabulation
 from dcckp.problem.benchmarks import KINDS
-from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.bounds import BOUNDS
 
 from ..support import own_z, subsets
 
@@ -77,8 +77,8 @@ def test_own_uncertainty_against_brute_force(items, model, alpha):
 @given(ITEMS, st.sampled_from([*BOUNDS, STAIRS]), st.sampled_from([0, 0.3, 7]), ALPHAS)
 def test_one_delta_against_brute_force(table, items, bound, delta, alpha):
     with (
-        mock.patch.object(by_count, "MAX_ITEMS", 99 * table),
-        mock.patch("dcckp.exact.optimum.MAX_CAPACITY", 10**6 if table else -1),
+        mock.patch.object(tabulation, "MAX_ITEMS", 99 * table),
+        mock.patch("dcckp.exact.tabulation.MAX_CAPACITY", 10**6 if table else -1),
     ):
         check_against_brute_force(*shared_case(items, bound, delta, alpha))
 
@@ -92,7 +92,7 @@ def test_the_gap_holds_when_the_work_runs_out(work):
         items = np.transpose([weights + 100, weights, weights * rng.random(14)])
         with (
             mock.patch.object(sweep, "WINDOW_WORK", work),
-            mock.patch.object(in_window, "EXTRA_ITEMS", 1),
+            mock.patch.object(sweep_window, "EXTRA_ITEMS", 1),
         ):
             case = own_case(items, ("sigmas", ["exact", "chebyshev"][seed % 2]), 0.01)
             inexact += not check_against_brute_force(*case, exact=False).exact
@@ -123,7 +123,7 @@ def test_true_optimum_is_exact_or_names_front():
 def test_the_sweep_equals_the_table(kind):
     knapsack = dcckp.benchmark(kind, shift=100)
     table = dcckp.front(knapsack, alpha=0.001, delta=50)
-    with mock.patch.object(by_count, "MAX_ITEMS", 0):
+    with mock.patch.object(tabulation, "MAX_ITEMS", 0):
         swept = dcckp.front(knapsack, alpha=0.001, delta=50)
     assert table.exact and swept.exact and swept.table.equals(table.table)
 

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dcckp
-from dcckp.exact import by_count
+from dcckp.exact import tabulation
 from dcckp.exact.model import Model
-from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.bounds import BOUNDS
 
 from ..support import subsets
 
@@ -34,6 +34,8 @@ def test_true_optimum_against_brute_force(items, bound, delta, alpha):
 def test_both_tables_agree_without_uncertainty():
     knapsack = dcckp.benchmark("bounded-strongly-correlated", shift=100)
     by_weight = dcckp.true_optimum(knapsack, alpha=0.1, delta=0)
-    steps = by_count.staircase(knapsack, Model(knapsack, None, 0, free=np.arange(knapsack.n)))
+    steps = tabulation.front_by_count(
+        knapsack, Model(knapsack, None, 0, free=np.arange(knapsack.n))
+    )
     assert steps.c_stars.tolist() == np.flatnonzero(np.diff(by_weight, prepend=-1)).tolist()
     assert steps.profits.tolist() == np.unique(by_weight).tolist()

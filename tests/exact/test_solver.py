@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import OptimizeResult
 
 import dcckp
-from dcckp.exact import expanding_core, toggling
+from dcckp.exact import branch_and_bound, toggling
 from dcckp.problem import irwin_hall
 from dcckp.problem.benchmarks import KINDS
-from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.bounds import BOUNDS
 
 from ..support import subsets
 
@@ -79,7 +79,7 @@ def check_one(engine, kind, seed, bound, alpha):
         "time_limit": 300 if provable else 0.1,
     }
     with mock.patch.object(
-        expanding_core, "MAX_STATES", 0 if engine == "highs" else expanding_core.MAX_STATES
+        branch_and_bound, "MAX_STATES", 0 if engine == "highs" else branch_and_bound.MAX_STATES
     ):
         found = dcckp.solve(dcckp.Knapsack(p, w, capacity, deltas=deltas), **options)
     profits, slack = x @ exact(p), Fraction(repr(capacity)) - x @ exact(w)
@@ -249,7 +249,7 @@ def test_an_error_in_highs_proves_nothing():
     knapsack = dcckp.benchmark(KINDS[1], shift=100)
     best = dcckp.solve(knapsack, alpha=0.01, delta=25)
     with (
-        mock.patch.object(expanding_core, "MAX_STATES", 0),
+        mock.patch.object(branch_and_bound, "MAX_STATES", 0),
         mock.patch("scipy.optimize.milp", return_value=failure),
     ):
         found = dcckp.solve(knapsack, alpha=0.01, delta=25)

@@ -7,8 +7,7 @@ import pytest
 import scipy.stats
 
 import dcckp
-from dcckp import plots
-from dcckp.algorithms import variant
+from dcckp import plots, variant
 
 pytestmark = [pytest.mark.lowest, pytest.mark.filterwarnings("error::UserWarning")]
 ERRORS = {"ea": 900.0, "posdc": 500.0, "tracker": 100.0}
@@ -69,7 +68,7 @@ def test_every_instance_is_drawn_or_there_is_a_warning(monkeypatch):
     assert [ax.get_title() for ax in visible(plots.errors(runs))] == [
         f"file {i}" for i in range(14)
     ]
-    monkeypatch.setattr(plots.comparisons, "MAX_INSTANCES", 2)
+    monkeypatch.setattr(plots.many_runs, "MAX_INSTANCES", 2)
     with pytest.warns(UserWarning, match="first 2 of 14"):
         plots.errors(runs)
 

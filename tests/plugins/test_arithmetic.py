@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import dcckp
-from dcckp.plugins.native import twin_numbers
-from dcckp.plugins.native.corrections import checked
+from dcckp.plugins.native import shared_state, twin_numbers
+from dcckp.plugins.native.passes import checked
 
 pytestmark = [pytest.mark.slow, pytest.mark.lowest]
 
@@ -24,13 +24,15 @@ NAMES = {"math": math, "np": np, "operator": operator, "sys": sys}
 
 def outcome(function, *arguments):
     """The value, or the kind of error; None if compiled code says that it cannot follow."""
+    faults = []
+    shared_state.running.answer = faults.append
     try:
-        try:
-            return function(*arguments)
-        finally:
-            twin_numbers.raise_failure()
+        return function(*arguments)
+    except shared_state.Stopped:
+        assert "cannot do as Python does" in str(twin_numbers.error(*faults))
+        return None
     except (ArithmeticError, ValueError) as error:
-        return None if "cannot do as Python does" in str(error) else type(error)
+        return type(error)
 
 
 def is_beyond_numba(value, *arguments):

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given, settings
 
 import dcckp
-from dcckp.plugins.native.shared_state import CHUNK
+from dcckp.plugins.referee import CHUNK
 
 from ..cases import BENCHMARKS, DYNAMICS, OWN, TINY
 from ..support import ROOT, SHORT, plain, posix, python
@@ -129,15 +129,15 @@ def juggles(problem, rng):
 def generational(problem, rng):
     """A list that is emptied by assignment, a heap, a dictionary, and a best that is None."""
     parent, best = problem.evaluate(rng.coins()), None
-    children, by_count = [], {parent.k: parent}
+    children, tabulation = [], {parent.k: parent}
     heap = [(-parent.profit, -1, parent)]
     for t, _ in enumerate(problem):
         children.append(problem.flip(parent, rng.flips()))
         heapq.heappush(heap, (-children[-1].profit, t, children[-1]))
         if len(children) >= rng.randrange(2, 12, 3):
             parent = max(children, key=problem.fitness)
-            by_count[parent.k] = parent
-            best = max(by_count.values(), key=problem.fitness)
+            tabulation[parent.k] = parent
+            best = max(tabulation.values(), key=problem.fitness)
             children = []
         problem.report(best or parent, heapq.heappop(heap)[2].k + (best == parent))
 

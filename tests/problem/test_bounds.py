@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import irwinhall
 
 import dcckp
-from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.bounds import BOUNDS
 
 K = np.array([1, 2, 3, 10, 57, 100])
 FORMULAS = {
@@ -68,13 +68,13 @@ def test_bad_arguments(arguments):
 
 
 def test_own_bound_written_for_single_numbers_equals_the_built_in():
-    pair = (
+    chebyshev = dcckp.Bound(
         lambda k, delta, alpha: delta * math.sqrt(k / 3 * (1 - alpha) / alpha),
         lambda k, g, delta: delta**2 * k / (delta**2 * k + 3 * g**2) if g > 0 else 1,
     )
     own, built_in = (
         dcckp.experiment(algorithm=["ea", "posdc"], bound=b, runs=2, iterations=5000)
-        for b in (pair, "chebyshev")
+        for b in (chebyshev, "chebyshev")
     )
     assert own.offline_error.tolist() == pytest.approx(built_in.offline_error.tolist(), rel=1e-12)
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dcckp.problem.dynamics import NAMED, Dynamics
+from dcckp.problem.dynamics import RULES, Dynamics
 
 
 def capacities(name, first=10**6, ceiling=10**7, changes=70_000, r=3, seed=1, run=2):
-    dynamics = Dynamics(NAMED[name], first, ceiling, r, 1, 0, changes, seed)
+    dynamics = Dynamics(name, RULES[name], first, ceiling, r, 1, 0, changes, seed)
     return dynamics.schedule(run).capacities
 
 
@@ -49,7 +49,7 @@ def test_jumps_are_uniform_and_fixed_stays():
     assert set(capacities("fixed")) == {10**6}
 
 
-@pytest.mark.parametrize("name", NAMED)
+@pytest.mark.parametrize("name", RULES)
 def test_a_run_begins_at_the_first_capacity_and_a_longer_one_goes_on_from_it(name):
     short, long = (capacities(name, changes=changes) for changes in (30, 90))
     assert short[0] == 10**6 and len(short) == 31 and (long[:31] == short).all()

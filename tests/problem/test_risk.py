@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from dcckp.problem import risk as for_kernels
-from dcckp.problem.formulas import BOUNDS
+from dcckp.problem.bounds import BOUNDS
 from dcckp.problem.knapsack import Knapsack
 from dcckp.problem.risk import Risk
 
 
 @pytest.mark.parametrize("bound", [b for b in BOUNDS.values() if b.traits.own_deltas])
 def test_own_deltas_that_are_all_equal_are_a_shared_one(bound):
-    shared = Risk.shared(bound, alpha=0.01, delta=7, n=9)
-    own = Risk.own(bound, alpha=0.01, knapsack=Knapsack([1] * 9, [9] * 9, 0, deltas=[7] * 9))
+    shared = Risk.of(Knapsack([1] * 9, [9] * 9, 0), 7, bound, alpha=0.01)
+    own = Risk.of(Knapsack([1] * 9, [9] * 9, 0, deltas=[7] * 9), None, bound, alpha=0.01)
     for items in ([], [3], [0, 4, 8]):
         answers = [
             (
@@ -24,7 +24,7 @@ def test_own_deltas_that_are_all_equal_are_a_shared_one(bound):
 
 @pytest.mark.parametrize("name", ["chebyshev", "chernoff", "hoeffding", "subgaussian"])
 def test_kernels_order_unsafe_packings_as_the_tail_does(name):
-    risk = Risk.shared(BOUNDS[name], alpha=0.01, delta=25, n=100)
+    risk = Risk.of(Knapsack([1] * 100, [99] * 100, 0), 25, BOUNDS[name], alpha=0.01)
     slack, k = np.random.default_rng(0).integers(1, [300, 100], size=(500, 2)).T
     safety = [for_kernels.safety(risk.for_kernels(), *pair) for pair in zip(slack, k)]
     tails = risk.tail(slack, k)[np.argsort(safety)]

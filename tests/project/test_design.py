@@ -20,23 +20,8 @@ PACKAGE = ROOT / "dcckp"
 FILES = sorted(PACKAGE.rglob("*.py"))
 # Each may import those before it.
 LAYERS = [
-    *("values", "engine", "problem", "algorithms", "scoring"),
-    *("jupyter", "messages", "exact", "plugins", "readers", "study"),
-    *(
-        "stats",
-        "tables",
-        "plots",
-        "notebook_parameters",
-        "course",
-        "replication",
-        "outputs",
-        "reproduce",
-        "teaching",
-        "__init__",
-        "solve_command",
-        "cli",
-        "__main__",
-    ),
+    *("common", "engine", "problem", "algorithms", "scoring", "exact", "plugins", "readers"),
+    *("study", "stats", "tables", "plots", "course", "__init__", "cli", "__main__"),
 ]
 
 
@@ -77,7 +62,7 @@ def test_no_logic_lives_in_an_init():
 
 def test_private_interfaces_are_used_in_a_few_known_files():
     low_level = [path.name for path in FILES if {"numba", "llvmlite"} & set(top_names(path))]
-    assert low_level == ["compiling.py", "bindings.py", "corrections.py", "guards.py"]
+    assert low_level == ["compiling.py", "bindings.py", "passes.py"]
     kernel = re.compile(r"get_ipython|_original_stdstream|\.kernel\b")
     assert [path.name for path in FILES if kernel.search(path.read_text("utf-8"))] == ["jupyter.py"]
 

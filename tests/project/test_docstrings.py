@@ -10,10 +10,9 @@ import matplotlib.pyplot as plt
 import pytest
 
 import dcckp
-from dcckp import course, plots, stats, tables, values
-from dcckp.exact.solution import Solution
-from dcckp.plugins.black_box import Problem
-from dcckp.plugins.packing import Packing
+from dcckp import course, plots, stats, tables
+from dcckp.exact.answers import Solution
+from dcckp.plugins.black_box import Packing, Problem
 from dcckp.plugins.rng import Random
 from dcckp.study.histories import History
 
@@ -31,7 +30,7 @@ PUBLIC = [
     *HANDED_OUT,
     *(History.at, Problem.evaluate, Problem.report, Problem.tail, Problem.fitness),
     *(History.items, Problem.flip, Problem.crossover, Problem.__call__),
-    *(Random, Random.below, Random.coins, Random.flips, values.choice),
+    *(Random, Random.below, Random.coins, Random.flips),
 ]
 MODULES = [importlib.import_module(m.name) for m in pkgutil.walk_packages(dcckp.__path__, "dcckp.")]
 EXAMPLES = [

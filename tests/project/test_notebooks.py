@@ -9,7 +9,8 @@ import pytest
 from jupyter_client.manager import run_kernel
 
 import dcckp
-from dcckp import course, reproduce
+from dcckp import course
+from dcckp.course import reproduce
 
 from ..support import CHAPTERS, NOTEBOOKS, ROOT, printed, python
 
@@ -21,7 +22,7 @@ def verdicts(path):
 
 
 def exercises(chapter):
-    return [name for name in course._checks() if int(float(name)) == int(chapter[:2])]
+    return [name for name in course.chapters._checks() if int(float(name)) == int(chapter[:2])]
 
 
 @pytest.mark.slow
@@ -91,7 +92,7 @@ def test_solutions_pass_the_checks(chapter, tmp_path):
     assert verdicts(tmp_path / chapter) == dict.fromkeys(exercises(chapter), "correct")
 
 
-@pytest.mark.parametrize("exercise", course._checks())
+@pytest.mark.parametrize("exercise", course.chapters._checks())
 def test_wrong_answers_get_a_hint(exercise, capsys):
     wrong = [lambda *_: set(), "x", None] + [12345] * (
         exercise not in ("3.3", "5.3", "6.3", "11.3")

@@ -1,5 +1,7 @@
 """A program that follows the manual gives the results of release 1.0.0, which are kept as data."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,8 +78,6 @@ def optimum():
 
 @pytest.mark.parametrize("program", [runs, variants, dynamics, history, answers, optimum])
 def test_results_are_the_releases(program):
-    found = program().reset_index(drop=True).replace({np.nan: None})
-    frozen = pd.read_csv(FROZEN / f"{program.__name__}.csv").replace({np.nan: None})
-    assert list(found) == list(frozen) and len(found) == len(frozen)
-    for row, frozen_row in zip(found.to_dict("records"), frozen.to_dict("records")):
-        assert row == pytest.approx(frozen_row, rel=1e-12)
+    found = pd.read_csv(io.StringIO(program().to_csv(index=False)))
+    frozen = pd.read_csv(FROZEN / f"{program.__name__}.csv")
+    pd.testing.assert_frame_equal(found, frozen, rtol=1e-12, atol=0)

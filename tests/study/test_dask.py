@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import dcckp
-from dcckp import reproduce
+from dcckp.course import reproduce
 
 from ..support import NOTEBOOKS, SHORT, plain, started, stored_lines, wait_for
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dcckp
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.exact import sweep
 
 from ..support import SHORT, subsets

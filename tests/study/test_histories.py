@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import dcckp
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 
 from ..support import SHORT, plain
 

@@ -85,7 +85,7 @@ def alpha(stretches):
         (alpha, "name is taken"),
         ([lambda s: 1, lambda s: 2], "two measures"),
         (lambda stretches: stretches.profit, "one number, got a Series"),
-        ({"mine": mean_slack}, "a name or a function"),
+        ({"mine": mean_slack}, "or a function of the stretches"),
     ],
 )
 def test_bad_measures(measures, message):

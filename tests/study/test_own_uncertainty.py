@@ -7,7 +7,7 @@ import scipy.stats
 
 import dcckp
 from dcckp import plots, stats, tables
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 
 from ..support import SHORT, own_z, subsets
 
@@ -119,9 +119,9 @@ def test_a_mixed_study_is_stored_tabulated_and_drawn(tmp_path):
         ({"instance": DELTAS, "delta": 25}, "own deltas, so leave delta out"),
         ({"instance": SIGMAS, "bound": "hoeffding"}, "hard limit.*chebyshev, subgaussian, exact"),
         ({"instance": DELTAS, "bound": "exact"}, "same delta.*chebyshev, hoeffding, subgaussian"),
-        ({"instance": SIGMAS, "bound": (min, max)}, "function of the number of items"),
+        ({"instance": SIGMAS, "bound": dcckp.Bound(min, max)}, "function of the number of items"),
         ({"instance": dcckp.Knapsack([1], [5], 9, deltas=[6])}, "item 0.*its weight, 5"),
-        ({"delta": "own"}, "uncorrelated has no deltas or sigmas"),
+        ({"delta": "own"}, "uncorrelated: .* have no deltas or sigmas"),
         ({"instance": {"kind": "uncorrelated", "vc": 1}}, "one of cv, kind, n, got 'vc'"),
         ({"instance": {"kind": "uncorrelated", "cv": -1}}, "cv must be"),
     ],

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import dcckp
-from dcckp.algorithms import ALGORITHMS
+from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.study.store import Store
 
 from ..support import ROOT, SHORT, posix, python, stored_lines

@@ -7,32 +7,18 @@ from typing import Any, TypeAlias
 import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils, errors
-from numba.core.base import BaseContext
 from numba.core.imputils import RefType, iternext_impl
 from numba.core.registry import cpu_target
 from numba.core.typing import Signature
-from numba.extending import (
-    NativeValue,
-    box,
-    intrinsic,
-    lower_builtin,
-    make_attribute_wrapper,
-    models,
-    overload,
-    overload_attribute,
-    overload_method,
-    register_model,
-    unbox,
-)
 
 from ...engine.compiling import Function, Values
 
 Native: TypeAlias = Any  # a value of one of these types, which exists only in compiled code
 Type: TypeAlias = types.Type
 Typed: TypeAlias = tuple[Signature, Callable[..., ir.Value]]
-Refusal = errors.TypingError
+NOT_WHOLE = "An item or a limit must be a whole number, not a {0}. Use int(...) or //."
 
 INT = types.int64
 FLOAT = types.float64
@@ -41,6 +27,11 @@ WORDS = types.CPointer(INT)
 
 _CALLED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _INLINED = _CALLED | {"forceinline": True}
+
+
+def refusal(advice: str, place: object = None) -> Exception:
+    """An error in compiling. `diagnosis.py` finds our words in it, whatever numba adds."""
+    return errors.TypingError(f"dcckp: {advice}", place)
 
 
 def inlined(function: Function) -> Function:
@@ -73,27 +64,25 @@ def structure(name: str, base: type = types.Hashable, *of_base: Type, **fields: 
     kind = type(name, (base,), {})
     members = [(f"field_{field}", of) for field, of in fields.items()]  # none may begin with _
 
-    @register_model(kind)
-    class Model(models.StructModel):
+    @extending.register_model(kind)
+    class Model(extending.models.StructModel):
         def __init__(self, manager: object, of: Type) -> None:
             super().__init__(manager, of, members)
 
     for field in fields:
-        make_attribute_wrapper(kind, f"field_{field}", field)
+        extending.make_attribute_wrapper(kind, f"field_{field}", field)
     return kind(name, *of_base)
 
 
 def in_python_as(kind: Type, make: Callable[..., object], *fields: str) -> None:
     """How a `structure` reaches Python, as for `print`. Of WORDS, `make` gets the address."""
 
-    @box(type(kind))
+    @extending.box(type(kind))
     def to_python(_: Type, value: ir.Value, c: Any) -> ir.Value:
         model, parts = c.context.data_model_manager[kind], []
         for field in fields:
-            part, of = (
-                model.get(c.builder, value, f"field_{field}"),
-                model.get_type(f"field_{field}"),
-            )
+            part = model.get(c.builder, value, f"field_{field}")
+            of = model.get_type(f"field_{field}")
             if of == WORDS:
                 part, of = c.builder.ptrtoint(part, c.context.get_value_type(INT)), INT
             c.context.nrt.incref(c.builder, of, part)  # boxing uses up a reference
@@ -109,11 +98,9 @@ def in_python_as(kind: Type, make: Callable[..., object], *fields: str) -> None:
 def maker(kind: Type) -> Callable[..., Native]:
     """The function that makes a `structure` from its fields, given as one tuple."""
 
-    @intrinsic
+    @extending.intrinsic
     def make(_: object, fields: Type) -> Typed:
-        def emit(
-            context: BaseContext, builder: ir.IRBuilder, _: object, values: Values
-        ) -> ir.Value:
+        def emit(context: Any, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
             made = cgutils.create_struct_proxy(kind)(context, builder)
             model = context.data_model_manager[kind]
             for place, value in enumerate(cgutils.unpack_tuple(builder, values[0])):
@@ -137,16 +124,14 @@ def handle(name: str, state: np.dtype, advance: Callable[[Native], int] | None =
     kind = structure(name, *iterator, _state=record)
     in_python_as(kind, functools.partial(str, f"<{name}>"))
 
-    @unbox(type(kind))
-    def from_python(_: Type, given: ir.Value, c: Any) -> NativeValue:
+    @extending.unbox(type(kind))
+    def from_python(_: Type, given: ir.Value, c: Any) -> extending.NativeValue:
         native = c.unbox(record, given)
         made = cgutils.create_struct_proxy(kind)(c.context, c.builder)
         made[0] = native.value
-        return NativeValue(made._getvalue(), native.is_error, native.cleanup)
+        return extending.NativeValue(made._getvalue(), native.is_error, native.cleanup)
 
-    def step(
-        context: BaseContext, builder: ir.IRBuilder, _: object, values: Values, result: Any
-    ) -> None:
+    def step(context: Any, builder: ir.IRBuilder, _: object, values: Values, result: Any) -> None:
         function = types.Dispatcher(advance)
         signature = context.typing_context.resolve_function_type(function, (record,), {})
         call = context.get_function(function, signature)
@@ -155,7 +140,7 @@ def handle(name: str, state: np.dtype, advance: Callable[[Native], int] | None =
         result.yield_(value)
 
     if advance is not None:
-        lower_builtin("iternext", type(kind))(iternext_impl(RefType.UNTRACKED)(step))
+        extending.lower_builtin("iternext", type(kind))(iternext_impl(RefType.UNTRACKED)(step))
     return kind
 
 
@@ -163,24 +148,31 @@ def _always(function: Function) -> Callable[..., Function]:
     return functools.wraps(function)(lambda *_, **__: function)
 
 
+def jitable(function: Callable[..., object]) -> None:
+    """Let compiled code call a plain function, which is then compiled into it."""
+    by_types(function)(_always(function))
+
+
 def method(kind: Type, inline: bool = True) -> Callable[[Function], Function]:
     """Make a function a method of a type, under its own name."""
 
     def register(function: Function) -> Function:
         options = _INLINED if inline else _CALLED
-        overload_method(type(kind), function.__name__, jit_options=options)(_always(function))
+        extending.overload_method(type(kind), function.__name__, jit_options=options)(
+            _always(function)
+        )
         return function
 
     return register
 
 
 def attribute(kind: Type, name: str, function: Callable[[Native], object]) -> None:
-    overload_attribute(type(kind), name, jit_options=_INLINED)(_always(function))
+    extending.overload_attribute(type(kind), name, jit_options=_INLINED)(_always(function))
 
 
 def by_types(target: Callable[..., object]) -> Callable[[Function], Function]:
     """Compile calls of `target`. The decorated function gets their types, and returns the code."""
-    return overload(target, jit_options=_INLINED, strict=False)
+    return extending.overload(target, jit_options=_INLINED, strict=False)
 
 
 def unwrapped(kind: Type | None) -> Type | None:
@@ -198,24 +190,22 @@ def is_missing(kind: Type | None) -> bool:
     return kind is None or isinstance(kind, types.NoneType | types.Omitted)
 
 
-@intrinsic
+@extending.intrinsic
 def whole(_: object, number: Type) -> Typed:
     """The number, which must be an integer. numba itself would cut a float short."""
     if not isinstance(unwrapped(number), types.Integer | types.Boolean):
-        raise Refusal(f"a whole number is needed here, not a value of type {number}")
-    return INT(INT), lambda context, builder, signature, values: values[0]
+        raise refusal(NOT_WHOLE.format(number))
+    return INT(INT), lambda context, builder, _, values: values[0]
 
 
 def with_overflow(instruction: str) -> Callable[[int, int], tuple[int, bool]]:
     """LLVM's "sadd", "ssub" or "smul": the result in 64 bits, and whether that is not all of it."""
 
-    @intrinsic
+    @extending.intrinsic
     def operation(_: object, a: Type, b: Type) -> Typed:
         pair = types.Tuple([INT, types.boolean])
 
-        def emit(
-            context: BaseContext, builder: ir.IRBuilder, _: object, values: Values
-        ) -> ir.Value:
+        def emit(context: Any, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
             both = getattr(builder, f"{instruction}_with_overflow")(*values)
             return context.make_tuple(builder, pair, cgutils.unpack_tuple(builder, both, 2))
 
@@ -237,12 +227,12 @@ def by_python(function: Callable[..., object], returns: Type) -> Callable[..., N
     return ask_python
 
 
-@intrinsic
+@extending.intrinsic
 def allocate(_: object, count: Type) -> Typed:
     """An OWNER and its WORDS, which are not cleared. It is quicker to make than an array."""
     pair = types.Tuple([OWNER, WORDS])
 
-    def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
+    def emit(context: Any, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
         owner = context.nrt.meminfo_alloc(builder, builder.mul(values[0], values[0].type(8)))
         data = context.nrt.meminfo_data(builder, owner)
         words = builder.bitcast(data, context.get_value_type(WORDS))
@@ -251,30 +241,18 @@ def allocate(_: object, count: Type) -> Typed:
     return pair(INT), emit
 
 
-@intrinsic
+@extending.intrinsic
 def unallocated(_: object) -> Typed:
     """The same pair, without any memory."""
     pair = types.Tuple([OWNER, WORDS])
-    return pair(), lambda context, builder, signature, values: context.get_constant_null(pair)
+    return pair(), lambda context, builder, _, values: context.get_constant_null(pair)
 
 
-@intrinsic
-def call_python(_: object, address: Type, request: Type) -> Typed:
-    """Call a `ctypes` function that takes an int64."""
-
-    def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
-        function = ir.FunctionType(ir.VoidType(), [values[1].type])
-        builder.call(builder.inttoptr(values[0], function.as_pointer()), [values[1]])
-        return context.get_dummy_value()
-
-    return types.void(INT, INT), emit
-
-
-@intrinsic
+@extending.intrinsic
 def first_field(_: object, record: Type) -> Typed:
     """A record's first field, an int64, read afresh each time: another thread may change it."""
 
-    def emit(context: BaseContext, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
+    def emit(context: Any, builder: ir.IRBuilder, _: object, values: Values) -> ir.Value:
         field = builder.bitcast(values[0], context.get_value_type(WORDS))
         return builder.load_atomic(field, "monotonic", 8)
 

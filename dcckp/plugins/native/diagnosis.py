@@ -9,31 +9,18 @@ from types import FunctionType
 
 _PLAIN = "Or remove @dcckp.compiled: the run is the same, only slower."
 _CONSTANTS = "numbers, text, tuples and NumPy arrays"
+SET_ORDER = "A set has no fixed order. Go through sorted(...) of it."
+SET_OF_PACKINGS = "Compiled code has no sets or dictionary keys of packings. Keep them in a list."
 
 # What numba says, and what to tell the user. The first that matches counts.
 _CAUSES = {
-    r"a whole number is needed here, not a value of type (\w+)": (
-        "An item or a limit must be a whole number, not a {0}. Use int(...) or //."
-    ),
-    r"the order of a set|getiter.*Items|>>> (?:list|set|tuple|enumerate|zip)\(.*Items": (
-        "A set has no fixed order. Go through sorted(...) of it."
-    ),
-    r"a list of (\w+) is given (\w+)": (
-        "It puts a value of type {1} into a list of {0}, which would cut it short. Fill the list "
-        "with that type from the start, as in [0.0] * n."
-    ),
+    r"dcckp: (.+)": "{0}",
+    r"getiter.*Items|>>> (?:list|set|tuple|enumerate|zip)\(.*Items": SET_ORDER,
     r"exception_match|Exception matching": (
         "Compiled code can catch only Exception. Test beforehand."
     ),
     r"Unknown attribute 'add' of type \w*iter": (
         "Compiled code has no set comprehensions. Write set([...])."
-    ),
-    r"(min|max) with a default": "In compiled code {0} takes no default. Test the length first.",
-    r"other chance than rng": "Other random numbers would make the run unrepeatable. Use rng.",
-    r"the unchecked function (\w+)": "Call {0} yourself, as in lambda x: {0}(x), so it is checked.",
-    r"a single float32": "numba would round a float32 otherwise. Write float(...) around it.",
-    r"arithmetic on truth values": (
-        "Python and NumPy differ on + and ~ for truth values. Write int(a) + int(b), or not a."
     ),
     r"Invalid use of Problem": (
         "Only plain Python can call problem(bits). Use problem.evaluate in a loop."
@@ -70,14 +57,7 @@ _CAUSES = {
         "first, and give those with key=lambda pair: pair[0]. That keeps the order of ties."
     ),
     r"IMPORT_NAME": "Compiled code cannot import. Do that outside the function.",
-    r"an assignment to an attribute": "A packing never changes. Keep the value in a variable.",
-    r"a set of packings|hash\((?:Packing|Items)": (
-        "Compiled code has no sets or dictionary keys of packings. Keep them in a list."
-    ),
-    r"an unchecked flat index": "numba does not check an index into .flat. Use .ravel().",
-    r"the identity of packings": (
-        "Compiled packings have no identity. Compare them with ==, or compare their places."
-    ),
+    r"hash\((?:Packing|Items)": SET_OF_PACKINGS,
     r">>> (.+)": "numba cannot compile {0}. Write it with numbers, lists, tuples and arrays.",
 }
 
@@ -89,7 +69,7 @@ class CompileError(ValueError):
         return str(self).splitlines()
 
 
-def _refusal(function: FunctionType, line: int, cause: str, name: str = "") -> ValueError:
+def _error(function: FunctionType, line: int, cause: str, name: str = "") -> ValueError:
     source = linecache.getline(function.__code__.co_filename, line).strip()
     place = f"line {line} of {function.__name__}"
     shown = f"{place}:\n    {source[:200]}" if source else f"{place}:"
@@ -100,14 +80,14 @@ def _refusal(function: FunctionType, line: int, cause: str, name: str = "") -> V
 
 def recursion(function: FunctionType) -> ValueError:
     cause = "It calls itself, and compiled code has no limit on recursion. Write a loop."
-    return _refusal(function, function.__code__.co_firstlineno, cause)
+    return _error(function, function.__code__.co_firstlineno, cause)
 
 
 def bad_argument(function: FunctionType, name: str, value: object) -> ValueError:
     cause = f"Its argument {name} is a {type(value).__name__}. Compiled code takes {_CONSTANTS}."
     if dataclasses.is_dataclass(value):
         cause += " A typing.NamedTuple serves for a dataclass."
-    return _refusal(function, function.__code__.co_firstlineno, cause)
+    return _error(function, function.__code__.co_firstlineno, cause)
 
 
 def _lines(function: FunctionType) -> range:
@@ -134,7 +114,7 @@ def _cause(text: str) -> str:
     text = re.sub(r"Literal\[(\w+)\]\([^()]*\)", r"\1", text)
     for pattern, cause in _CAUSES.items():
         if found := re.search(pattern, text):
-            return cause.format(*(part[:100] for part in found.groups() if part))
+            return cause.format(*(part[:200] for part in found.groups() if part))
     lines = [line.strip() for line in text.splitlines() if "Failed in nopython" not in line]
     return f"numba says: {next(filter(None, lines), 'only that it failed')[:200]}"
 
@@ -142,4 +122,4 @@ def _cause(text: str) -> str:
 def explained(error: Exception, functions: list[FunctionType]) -> ValueError:
     """`functions` are the user's, beginning with the algorithm."""
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # without its colours
-    return _refusal(*_place(text, functions), _cause(text), functions[0].__name__)
+    return _error(*_place(text, functions), _cause(text), functions[0].__name__)

@@ -1,51 +1,31 @@
 """The memory that a compiled run shares with Python, and how it asks Python for what is rare."""
 
+import ctypes
+import threading
+from collections.abc import Callable
+
 import numpy as np
 
-from ...engine.mutation import MAX_FLIPS
-from ...engine.records import record
+from ...engine.compiling import record
+from ...engine.packings import WORD
+from ...engine.randomness import MAX_FLIPS
 from ...problem.knapsack import MAX_N
-from ..packing import Totals
-from .bindings import Native, call_python, first_field, inlined
+from .. import referee
+from ..black_box import Totals
+from .bindings import Native, Type, by_types, first_field, inlined
 
-CHUNK = 2**16  # iterations between two requests for capacities
-MAX_WORDS = MAX_N // 64 + 1
 MAX_NAME = 1000
-
-# What a run can ask of `host.py`.
-NEXT_CHUNK, TAIL, DISTRIBUTION, NOTE_ITEMS, OVER_BUDGET = range(5)
+# What a run can ask of `host.py` beyond the referee's requests. A negative one names a fault.
+TAIL, DISTRIBUTION, NOTE_ITEMS = range(2, 5)
 
 _int, _float = np.int64, np.float64
 STATE = record(
     must_stop=_int,  # Python sets this after Ctrl-C, and if a request fails. It must come first.
-    host=_int,  # the address of the function that answers requests
-    # What `Problem` shows
-    n=_int,
-    r=_int,
-    eta=_int,
-    tau=_int,
-    iterations=_int,
-    warmup=_int,
-    max_profit=_int,
+    keeps_items=np.bool_,
+    # The `Referee.constants`
+    **dict.fromkeys(["n", "max_profit", "r", "eta", "tau", "iterations"], _int),
     alpha=_float,
     delta=_float,  # NaN for None
-    capacity=_int,
-    changed=np.bool_,
-    # The clock and the budget
-    t=_int,  # −1 before the loop
-    end=_int,
-    budget=_int,
-    evaluations_left=_int,
-    period=_int,  # a place in `capacities` and `ends`
-    periods=_int,
-    # What is reported
-    has_reported=np.bool_,
-    keeps_items=np.bool_,
-    population=_int,
-    headcount=_int,
-    best=(_int, (3,)),  # its sums
-    logged=(_int, (3,)),
-    entries=_int,  # in `log`
     # The fields of a `KernelRisk` and of an `ItemTable`
     per_spread=_float,
     per_slack=_float,
@@ -63,15 +43,19 @@ STATE = record(
     # The arguments of a request, and the answer to TAIL
     asked=(_int, (2,)),
     answer=_float,
-    # The long fields, which cost memory only as far as they are used
+    **referee.CLOCK,
+    # The long fields cost memory only as far as they are used.
     margins=(_float, (MAX_N + 1,)),
     table=(_int, (MAX_N + 1, len(Totals._fields))),  # row n is the blank's
-    best_words=(_int, (MAX_WORDS,)),
-    capacities=(_int, (CHUNK,)),  # these two are a `Chunk`
-    ends=(_int, (CHUNK,)),
-    log=(_int, (CHUNK, 4)),  # rows like ENTRY
+    best_words=(_int, (MAX_N // WORD + 1,)),
     bound=(np.uint32, (MAX_NAME,)),  # the characters of its name, and then zeros
 )
+running = threading.local()  # `running.answer` serves the requests of this thread's run
+
+
+@ctypes.CFUNCTYPE(None, ctypes.c_int64)
+def call_python(request: int) -> None:
+    running.answer(request)
 
 
 class Stopped(Exception):
@@ -88,7 +72,10 @@ def stop_if_told(state: Native) -> None:
         raise Stopped
 
 
-@inlined
-def ask(state: Native, request: int) -> None:
-    call_python(state.host, request)
-    stop_if_told(state)
+@by_types(referee.ask)
+def _ask(state: Type, request: Type) -> Callable[[Native, int], None]:
+    def ask(state: Native, request: int) -> None:
+        call_python(request)
+        stop_if_told(state)
+
+    return ask

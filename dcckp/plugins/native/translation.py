@@ -18,7 +18,7 @@ import numpy as np
 from ..users_code import codes, globals_of, is_common
 from . import diagnosis
 from .bindings import Native, type_of
-from .corrections import checked
+from .passes import checked
 from .twin_builtins import ALWAYS, WITH_KEYS
 from .twin_problem import PROBLEM
 from .twin_random import RANDOM
@@ -115,11 +115,8 @@ class MachineCode(NamedTuple):
     def run(self, state: np.record) -> None:
         """With copies of what may hold arrays: runs side by side must not share one."""
         data = np.ndarray | tuple
-        self.entry(
-            state,
-            state,
-            *(deepcopy(one) if isinstance(one, data) else one for one in self.arguments),
-        )
+        arguments = [deepcopy(one) if isinstance(one, data) else one for one in self.arguments]
+        self.entry(state, state, *arguments)
 
 
 def machine_code(given: Callable[..., object]) -> MachineCode:

@@ -1,13 +1,30 @@
-"""Built-ins that numba lacks or does otherwise. `translation.py` gives a user's function these.
+"""Built-ins that numba lacks, does otherwise, or does unsafely. A user's function gets these.
 
-numba's `sorted` is not stable, so ties would make another run than in Python. Its `min` and `max`
-take no `key`, and it has no `any` or `all`.
+numba's `sorted` and `sort` are not stable, so ties would make another run than in Python. Its `min`
+and `max` take no `key`, and it has no `any` or `all`.
+
+Where numba closes or opens a gap in a list, it leaves a stale copy of an entry behind, which it
+later frees a second time: a list of packings would corrupt memory. Its `clear` frees nothing. So
+our methods of a list use only what is sound: `append`, `insert`, `pop()` and indexing.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 
-from .bindings import Native, Refusal, Type, by_types, called, inlined, is_a, is_missing, unwrapped
+from ...engine.compiling import Function
+from .bindings import (
+    Native,
+    Type,
+    by_types,
+    called,
+    inlined,
+    is_a,
+    is_missing,
+    jitable,
+    refusal,
+    unwrapped,
+)
 from .twin_sets import ITEMS, in_order, in_words
 
 
@@ -99,7 +116,7 @@ def _extreme(plain: Callable[..., object], beats: Callable[..., bool]) -> Callab
         a: Type, b: Type = None, c: Type = None, key: Type = None, default: Type = None
     ) -> Callable[..., Native]:
         if default is not None:
-            raise Refusal(f"{plain.__name__} with a default")
+            raise refusal(f"In compiled code {plain.__name__} takes no default. Test the length.")
         without_key = [
             lambda a, b=None, c=None, key=None: plain(a),
             lambda a, b=None, c=None, key=None: plain(a, b),
@@ -125,7 +142,110 @@ def all_of(entries: Native) -> bool:
     return len([entry for entry in entries if not entry]) == 0
 
 
-by_types(any_of)(lambda entries: any_of)
-by_types(all_of)(lambda entries: all_of)
+jitable(any_of)
+jitable(all_of)
 ALWAYS = {"sorted": stable_sorted, "any": any_of, "all": all_of}
 WITH_KEYS = {"min": _extreme(min, operator.lt), "max": _extreme(max, operator.gt)}
+
+
+@called
+def _pop(entries: Native, place: int) -> Native:
+    entry = entries.pop(place)
+    entries.insert(len(entries), entry)  # over the stale copy,
+    return entries.pop()  # and this wipes the place
+
+
+@called
+def _cut_to(entries: Native, length: int) -> None:
+    while len(entries) > length:
+        entries.pop()
+
+
+@called
+def _splice(entries: Native, part: slice, new: Native) -> None:
+    start, stop, _ = part.indices(len(entries))
+    rest = list(new) + entries[max(start, stop) :]
+    _cut_to(entries, start)
+    entries.extend(rest)
+
+
+def _for_lists(of_list: Callable[..., Native]) -> Callable[[Function], Function]:
+    """Compile a function as it is, but as `of_list` where its first argument is a list."""
+
+    def register(usual: Function) -> Function:
+        choose = functools.wraps(usual)(
+            lambda container, *_, **__: of_list if is_a(container, "List") else usual
+        )
+        by_types(usual)(choose)
+        return usual
+
+    return register
+
+
+@_for_lists(lambda container, place: _pop(container, place))
+def pop(container: Native, place: Native) -> Native:
+    return container.pop(place)
+
+
+def _remove_from_list(container: Native, entry: Native) -> None:
+    _pop(container, container.index(entry))
+
+
+@_for_lists(_remove_from_list)
+def remove(container: Native, entry: Native) -> None:
+    container.remove(entry)
+
+
+@_for_lists(lambda container: _cut_to(container, 0))
+def clear(container: Native) -> None:
+    container.clear()
+
+
+def _sort_list(container: Native, key: Native = None, reverse: bool = False) -> None:
+    for place, entry in enumerate(stable_sorted(container, key, reverse)):
+        container[place] = entry
+
+
+@_for_lists(_sort_list)
+def sort(container: Native, key: Native = None, reverse: bool = False) -> None:
+    container.sort()
+
+
+def _set_slice_of_list(container: Native, part: slice, new: Native) -> None:
+    if part.step == 1:
+        _splice(container, part, new)
+    else:  # the length stays, so no entry moves
+        container[part] = list(new)
+
+
+@_for_lists(_set_slice_of_list)
+def set_slice(container: Native, part: slice, new: Native) -> None:
+    container[part] = new
+
+
+def delete(container: Native, place: Native) -> None:
+    del container[place]
+
+
+@by_types(delete)
+def _choose_delete(container: Type, place: Type) -> Callable[..., None]:
+    def one(container: Native, place: int) -> None:
+        _pop(container, place)
+
+    def several(container: Native, place: slice) -> None:
+        if place.step != 1:
+            raise ValueError("compiled code cannot delete a slice with a step")
+        _splice(container, place, container[:0])
+
+    if not is_a(container, "List"):
+        return delete
+    return several if is_a(place, "SliceType") else one
+
+
+# For each method, its twin and how many arguments it takes without a keyword.
+METHODS: dict[str, Native] = {
+    "pop": (pop, 1),
+    "remove": (remove, 1),
+    "clear": (clear, 0),
+    "sort": (sort, 0),
+}

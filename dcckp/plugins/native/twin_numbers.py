@@ -1,68 +1,40 @@
-"""Python's arithmetic for compiled code. `corrections.py` puts these in the place of numba's.
+"""Python's arithmetic for compiled code. `passes.py` puts these in the place of numba's.
 
 Python's integers have no limit, and its `math` raises errors. numba's wrap around at 64 bits, and
 its `math` returns NaN or infinity. Each twin gives Python's result, raises Python's error, or says
 that it cannot follow.
 """
 
-import ctypes
 import math
 import operator
 import sys
-import threading
 from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
 
-from .bindings import (
-    INT,
-    Native,
-    Type,
-    by_python,
-    call_python,
-    called,
-    inlined,
-    is_a,
-    unwrapped,
-    with_overflow,
-)
-from .shared_state import Stopped
+from .bindings import INT, Native, Type, by_python, called, inlined, is_a, unwrapped, with_overflow
+from .shared_state import Stopped, call_python
 
-TOO_LARGE, NEGATIVE_POWER, INEXACT, COMPLEX, NARROW = range(5)
+TOO_LARGE, NEGATIVE_POWER, INEXACT, COMPLEX, NARROW = range(-5, 0)
 _ERRORS = {
     TOO_LARGE: (OverflowError, "a whole number needs more than 64 bits. Compute it with floats"),
     NEGATIVE_POWER: (ValueError, "a whole number gets a negative power. Write 2.0**-k for 2**-k"),
     INEXACT: (OverflowError, "a whole number above 2**53 is taken for a float. Write float(...)"),
     COMPLEX: (ValueError, "a negative number gets a fractional power, which is a complex number"),
-    NARROW: (
-        OverflowError,
-        "a number does not fit its NumPy type. Use int, or arrays of int",
-    ),
+    NARROW: (OverflowError, "a number does not fit its NumPy type. Use int, or arrays of int"),
 }
-# The first error of this thread's run. It is kept here, so that no `except` in the run can hide it.
-_failure = threading.local()
 
 
-@ctypes.CFUNCTYPE(None, ctypes.c_int64)
-def _note(cause: int) -> None:
+def error(cause: int) -> Exception:
     kind, message = _ERRORS[cause]
-    vars(_failure).setdefault("error", kind(f"compiled code cannot do as Python does: {message}"))
-
-
-def raise_failure() -> None:
-    """Raise that error, if there is one."""
-    if error := vars(_failure).pop("error", None):
-        raise error
-
-
-_NOTE = ctypes.cast(_note, ctypes.c_void_p).value
+    return kind(f"compiled code cannot do as Python does: {message}")
 
 
 @inlined
 def _require(condition: bool, cause: int) -> None:
     if not condition:
-        call_python(_NOTE, cause)
+        call_python(cause)
         raise Stopped
 
 
@@ -148,11 +120,6 @@ def _check_exact(number: int) -> None:
 def _divide(a: int, b: int) -> float:
     _require(_is_exact(a) and _is_exact(b), INEXACT)
     return a / b
-
-
-@inlined
-def _as_it_is(number: Native) -> Native:
-    return number
 
 
 @called
@@ -261,10 +228,7 @@ _OF_INTEGERS: dict[object, Native] = {
     pow: _power,
     operator.neg: _negative,
     abs: _absolute,
-    math.floor: _as_it_is,
-    math.ceil: _as_it_is,
-    math.trunc: _as_it_is,
-    round: _as_it_is,
+    **dict.fromkeys((math.floor, math.ceil, math.trunc, round), inlined(lambda number: number)),
 }
 _MATH: list[Callable[..., float]] = [
     *(math.log, math.log2, math.log10, math.log1p, math.sqrt, math.exp, math.exp2, math.expm1),
@@ -301,9 +265,8 @@ def twin(function: Callable[..., object], kinds: Sequence[Type], result: Type) -
     if function is sum and is_a(result, "Integer") and result.signed:
         entry = getattr(kinds[0], "dtype", INT)
         return _sum_within(entry) if getattr(entry, "bitwidth", 64) < 64 else _sum
-    if function in (operator.pow, operator.ipow) and is_a(
-        getattr(result, "dtype", None), "Integer"
-    ):
+    gives_whole_entries = is_a(getattr(result, "dtype", None), "Integer")
+    if function in (operator.pow, operator.ipow) and gives_whole_entries:
         return _of_arrays(function)
     if not all(is_whole or is_a(kind, "Float") for kind, is_whole in zip(kinds, are_whole)):
         return None

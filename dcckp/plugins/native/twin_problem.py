@@ -5,10 +5,11 @@ import operator
 from collections.abc import Callable
 
 from ...engine.compiling import unsigned
-from ...engine.mutation import USUAL_FLIPS
-from ...problem.bound import Ranking
+from ...engine.randomness import USUAL_FLIPS
+from ...problem.bounds import Ranking
 from ...problem.risk import KernelRisk, c_star, safety
-from ..packing import NOTHING, Packing, Totals
+from ..black_box import NOTHING, Packing, Totals
+from ..referee import ask, log_best, name_best, spend, tick
 from .bindings import (
     FLOAT,
     INT,
@@ -21,12 +22,13 @@ from .bindings import (
     handle,
     in_python_as,
     inlined,
+    jitable,
     maker,
     method,
     structure,
     unwrapped,
 )
-from .shared_state import NEXT_CHUNK, NOTE_ITEMS, OVER_BUDGET, STATE, TAIL, ask, stop_if_told
+from .shared_state import NOTE_ITEMS, STATE, TAIL, stop_if_told
 from .twin_sets import (
     ITEMS,
     as_items,
@@ -56,38 +58,14 @@ _make = maker(PACKING)
 in_python_as(PACKING, Packing, "items", "profit", "weight", "k", "c_star", "variance")
 
 
+for _rule in (log_best, tick, spend, name_best):
+    jitable(_rule)
+
+
 @inlined
 def _tick(state: Native) -> int:
-    """End an iteration and begin the next. Returns its capacity, or −1 if the run is over."""
     stop_if_told(state)
-    t = state.t
-    if t == state.end:
-        return -1
-    if t >= 0:
-        best, logged = state.best, state.logged
-        if (best[0] != logged[0]) | (best[1] != logged[1]) | (best[2] != logged[2]):
-            entry = unsigned(state.entries)
-            state.log[entry, 0] = t
-            for i in range(3):
-                state.log[entry, i + 1] = logged[i] = best[i]
-            state.entries += 1
-        state.headcount += state.population * (t >= state.warmup)
-
-    t += 1
-    state.t = t
-    state.changed = False
-    if t == state.end:
-        state.evaluations_left = 0
-        return -1
-    if t == state.ends[unsigned(state.period)]:
-        state.period += 1
-        if state.period == state.periods:
-            ask(state, NEXT_CHUNK)
-        capacity = state.capacities[unsigned(state.period)]
-        state.changed = capacity != state.capacity
-        state.capacity = capacity
-    state.evaluations_left = state.budget
-    return state.capacity
+    return tick(state)
 
 
 PROBLEM = handle("Problem", STATE, advance=_tick)
@@ -110,10 +88,8 @@ def _bound(problem: Native) -> str:
     return name
 
 
-for _name in (
-    *("n", "r", "eta", "tau", "iterations", "warmup"),
-    *("alpha", "max_profit", "capacity", "changed"),
-):
+_CONSTANTS = "n", "max_profit", "r", "eta", "tau", "iterations", "warmup", "alpha"
+for _name in (*_CONSTANTS, "capacity", "changed"):
     attribute(PROBLEM, _name, _field(_name))
 attribute(PROBLEM, "bound", _bound)
 attribute(PROBLEM, "delta", _delta)
@@ -132,13 +108,6 @@ def _packing(state: Native, items: Native, totals: Totals) -> Native:
     variance = coarse * state.coarse_unit + fine * state.fine_unit
     safe_from = c_star(_risk(state), weight, spread)
     return _make((items, profit, weight, k, safe_from, variance, spread, coarse, fine))
-
-
-@inlined
-def _spend(state: Native) -> None:
-    if state.evaluations_left <= 0:
-        ask(state, OVER_BUDGET)
-    state.evaluations_left -= 1
 
 
 @inlined
@@ -183,7 +152,7 @@ def _fill(state: Native, items: Native, x: Native, flips: Native) -> Totals:
 
 @inlined
 def _mutant(state: Native, x: Native, flips: Native) -> Native:
-    _spend(state)
+    spend(state)
     if flips._listed and listed_at(flips._listed, 0) == state.n:  # nothing flips
         return x
     items = uncleared(state.n)
@@ -192,7 +161,7 @@ def _mutant(state: Native, x: Native, flips: Native) -> Native:
 
 @called
 def _from_nothing(state: Native, chosen: Native) -> Native:
-    _spend(state)
+    spend(state)
     items = no_items(state.n)
     return _packing(state, items, _with_flips(state, items._words, chosen._words, NOTHING))
 
@@ -228,11 +197,7 @@ def _note_items(state: Native, words: Native) -> None:
 
 @borrowing
 def _report(state: Native, best: Native, population: int) -> None:
-    if not population >= 0:
-        raise ValueError("report's population is a number of members, and cannot be negative")
-    state.best[0], state.best[1], state.best[2] = best.profit, best.weight, best._spread
-    state.population = int(population)
-    state.has_reported = True
+    name_best(state, best.profit, best.weight, best._spread, population)
     if state.keeps_items:
         _note_items(state, best.items._words)
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ...engine.compiling import unsigned
-from ...engine.mutation import USUAL_FLIPS, Mutation, draw_flips
-from ...engine.random_numbers import below as below_by_halves
-from ...engine.random_numbers import draw
+from ...engine.randomness import USUAL_FLIPS, Mutation, draw, draw_flips
+from ...engine.randomness import below as below_by_halves
+from ..referee import ask
 from .bindings import Native, called, handle, inlined, method, whole
-from .shared_state import DISTRIBUTION, STATE, ask, stop_if_told
+from .shared_state import DISTRIBUTION, STATE, stop_if_told
 from .twin_builtins import entry_of
 from .twin_sets import count_words, listing, no_items, toggle, uncleared
 

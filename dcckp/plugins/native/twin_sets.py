@@ -12,7 +12,7 @@ import operator
 from collections.abc import Callable
 
 from ...engine.compiling import count_bits, unsigned
-from ...engine.mutation import USUAL_FLIPS
+from ...engine.randomness import USUAL_FLIPS
 from ..referee import REPEATED_ITEM
 from .bindings import (
     INT,
@@ -37,6 +37,7 @@ from .shared_state import UnknownItem
 ITEMS = structure("Items", _owner=OWNER, _words=WORDS, _n=INT, _listed=INT)  # not listed: 0
 _make = maker(ITEMS)
 _FIELD = 20  # bits for each listed item
+_MASK = (1 << _FIELD) - 1
 _IS_LISTED = 1 << (USUAL_FLIPS * _FIELD)
 
 
@@ -68,7 +69,7 @@ def listing(n: int, first: int, second: int, third: int) -> Native:
 
 @inlined
 def listed_at(listed: int, place: int) -> int:
-    return (listed >> (place * _FIELD)) & ((1 << _FIELD) - 1)
+    return (listed >> (place * _FIELD)) & _MASK
 
 
 @inlined
@@ -113,9 +114,7 @@ def in_order(items: Native) -> list[int]:
 
 def _as_frozenset(address: int, n: int, listed: int) -> frozenset[int]:
     if listed:
-        return frozenset((listed >> place * _FIELD) % 2**_FIELD for place in range(USUAL_FLIPS)) - {
-            n
-        }
+        return frozenset(listed >> i * _FIELD & _MASK for i in range(USUAL_FLIPS)) - {n}
     words = (ctypes.c_int64 * (n // 64 + 1)).from_address(address)
     return frozenset(item for item in range(n) if words[item // 64] >> item % 64 & 1)
 

@@ -1,0 +1,5 @@
+"""The `dcckp` command."""
+
+from .commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,81 @@
+"""Warnings, news and progress that reach the user in a terminal, in Jupyter and under papermill."""
+
+import contextlib
+import inspect
+import multiprocessing
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, TextIO
+
+from tqdm import tqdm
+
+from . import jupyter
+
+PATIENCE = 3  # seconds of work before its progress is shown
+_one_bar = threading.Lock()
+
+
+def warn(message: str) -> None:
+    """Warn, in the name of the user's line that called us."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == "dcckp":
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, stacklevel=level)
+
+
+def _stream() -> TextIO:
+    if jupyter.in_batch():
+        return jupyter.terminal()
+    return sys.stdout if jupyter.in_notebook() else sys.stderr
+
+
+def say(message: str) -> None:
+    with contextlib.suppress(OSError):  # a closed terminal must not end a study
+        print(message, file=_stream(), flush=True)
+
+
+def printable(text: str) -> str:
+    """A user's text, with what would move the cursor written out."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+@contextlib.contextmanager
+def progress(
+    title: str, total: int | None = None, done: Callable[[], int] = int, **look: Any
+) -> Iterator[None]:
+    """Show how some work goes, if it lasts: the share of `total` that is `done`, or just the time.
+
+    Another thread asks, so the work need not pause. Work within other work shows nothing, and
+    neither does a worker process. `look` is for tqdm.
+    """
+    if multiprocessing.parent_process() or not _one_bar.acquire(blocking=False):
+        yield
+        return
+    layout = "{percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]" if total else "{elapsed}"
+    usual = {"desc": title, "total": total, "bar_format": "{desc}: " + layout, "delay": PATIENCE}
+    options: dict[str, Any] = usual | {"ncols": 80, "miniters": 0, "smoothing": 0} | look
+    options["file"] = _stream()
+    is_over = threading.Event()
+
+    def follow() -> None:
+        if is_over.wait(options["delay"]):
+            return
+        with contextlib.suppress(OSError), tqdm(**options) as bar:
+            bar.start_t -= options["delay"]
+            bar.update(done() - bar.n)
+            while not is_over.wait(1):
+                bar.update(done() - bar.n)
+            bar.n = done()
+
+    follower = threading.Thread(target=follow, daemon=True)
+    try:
+        follower.start()
+        yield
+    finally:
+        is_over.set()
+        _one_bar.release()
+        follower.join()

@@ -1,0 +1,287 @@
+"""What a chapter calls: the names that `dcckp.course` shows."""
+
+import atexit
+import gc
+import os
+import runpy
+import sys
+import warnings
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import yaml
+
+from ..common import jupyter, messages, values
+from ..engine.compiling import PACKAGE
+from . import parameters
+
+if TYPE_CHECKING:
+    from ipywidgets import ValueWidget
+    from matplotlib.figure import Figure
+
+# A wheel carries the notebooks, data and manual inside the package; a clone has them beside it.
+ROOT = PACKAGE if (PACKAGE / "notebooks").is_dir() else PACKAGE.parent
+NOTEBOOKS = ROOT / "notebooks"
+DATA = ROOT / "data"
+SOLUTIONS = "solutions"
+SELF_CHECKS = "self_checks.py"
+PRESETS = {  # and their studies
+    "classroom": ["classroom"],
+    "quick": ["tables_2_3"],
+    "paper": ["tables_2_3", "table_4"],
+}
+
+
+def study(name: str) -> dict[str, Any]:
+    """Read one of the shipped study files.
+
+    Parameters
+    ----------
+    name : str
+        That of a file in notebooks/studies, without ".yaml".
+
+    Returns
+    -------
+    dict
+        Arguments for `experiment`.
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> course.study("tables_2_3")["algorithm"]
+    ['ea', 'posdc']
+    """
+    return yaml.safe_load((NOTEBOOKS / "studies" / f"{name}.yaml").read_text(encoding="utf-8"))
+
+
+def data(name: str) -> pd.DataFrame:
+    """Read one of the shipped tables.
+
+    Parameters
+    ----------
+    name : str
+        That of a file in data, without ".csv".
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> len(course.data("published"))
+    240
+    """
+    return pd.read_csv(DATA / f"{name}.csv")
+
+
+def _show_warning_twice(message: Warning | str, *_: object, **__: object) -> None:
+    messages.say(f"warning: {message}")  # in the terminal
+    print(f"warning: {message}", file=sys.stderr)  # and in the notebook
+
+
+def start(
+    namespace: dict[str, Any],
+    grids: bool = False,
+    *,
+    chapter: bool = False,
+    optional: Collection[str] = (),
+) -> None:
+    """Check and coerce a notebook's parameters, and set the style of its figures.
+
+    Call it in the cell after the parameters. A misspelt one is an error here, where papermill
+    would only warn and use the default. Later on, Jupyter's Stop button or a bad value gives a
+    short message in place of a long traceback.
+
+    Parameters
+    ----------
+    namespace : dict
+        The notebook's ``globals()``.
+    grids : bool
+        For a notebook that runs a study. Its parameters may be lists.
+    chapter : bool
+        Check the values that were typed into the cell of parameters too, and not only papermill's.
+    optional : collection of str
+        The parameters that a chapter allows to be None.
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> notebook = {"alpha": "1e-3", "In": ["alpha = 0.01", "# Parameters\\nalpha = '1e-3'", ""]}
+    >>> course.start(notebook)
+    >>> notebook["alpha"]
+    0.001
+    """
+    if jupyter.in_batch():
+        warnings.showwarning = _show_warning_twice
+        atexit.register(gc.freeze)  # spares Ctrl-C a last, slow collection of numba's objects
+    jupyter.shorten_tracebacks()
+    parameters.check(namespace, grids, chapter, optional)
+    from .. import plots  # not before it is needed, as the command imports this file too
+
+    plots.style()
+
+
+def interact(**sliders: "ValueWidget") -> Callable[[Callable[..., object]], object]:
+    """`ipywidgets.interact`; with nobody watching, one plain call at the sliders' first values.
+
+    Under papermill a widget would hide its callback's errors, and could stall the kernel.
+
+    Parameters
+    ----------
+    **sliders
+        A widget for each argument of the function.
+
+    Returns
+    -------
+    callable
+        A decorator.
+
+    Examples
+    --------
+    >>> import contextlib, io
+    >>> from ipywidgets import IntSlider
+    >>> from dcckp import course
+    >>> with contextlib.redirect_stdout(io.StringIO()) as page:
+    ...     @course.interact(k=IntSlider(3))
+    ...     def show(k):
+    ...         print("k is", k)
+    >>> "k is 3" in page.getvalue()
+    True
+    """
+    if jupyter.in_batch():
+        arguments = {name: slider.value for name, slider in sliders.items()}
+        return lambda function: function(**arguments)
+    import ipywidgets
+
+    return ipywidgets.interact(**sliders)
+
+
+def save(
+    figure: "Figure", folder: str | os.PathLike[str] | None, name: str, *, pdf: bool = False
+) -> None:
+    """Write a figure as a PNG file, if there is a folder for it.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+    folder : path or None
+    name : str
+        That of the file, without ".png".
+    pdf : bool
+        Write a PDF file too.
+
+    Examples
+    --------
+    >>> import os
+    >>> import tempfile
+    >>> import matplotlib.pyplot as plt
+    >>> from dcckp import course
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     course.save(plt.figure(), folder, "empty")
+    ...     os.listdir(folder)
+    ['empty.png']
+    """
+    if folder is None:
+        return
+    folder = Path(str(folder))  # papermill's -p turns a name like 2027 into a number
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / f"{name}.png", dpi=130, metadata={"Software": None})
+    if pdf:
+        figure.savefig(folder / f"{name}.pdf")
+
+
+def self_checks_in(folder: Path) -> Path | None:
+    """The file of a copy of the course, which a teacher may have edited."""
+    return next(
+        filter(Path.is_file, [folder / SOLUTIONS / SELF_CHECKS, folder / SELF_CHECKS]), None
+    )
+
+
+@cache
+def _checks() -> dict[str, Callable[[object], object]]:
+    file = self_checks_in(Path()) or NOTEBOOKS / SOLUTIONS / SELF_CHECKS
+    return runpy.run_path(str(file))["CHECKS"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `check` found. It is true only for a correct answer, and a notebook does not show it.
+
+    Attributes
+    ----------
+    exercise : str
+        Its number.
+    answered, correct : bool
+    hint : str or None
+        For a wrong answer.
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> verdict = course.check("2.1", 2)
+    Exercise 2.1: correct.
+    >>> verdict.correct, bool(verdict)
+    (True, True)
+    """
+
+    exercise: str
+    answered: bool
+    correct: bool
+    hint: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.correct
+
+    def __str__(self) -> str:
+        if not self.answered:
+            words = "not answered yet."
+        elif self.correct:
+            words = "correct."
+        else:
+            words = f"not right yet. {self.hint}"
+        return f"Exercise {self.exercise}: {words}"
+
+    def _ipython_display_(self) -> None:
+        """Nothing, as `check` has printed it."""
+
+
+def check(exercise: str, answer: object) -> Verdict:
+    """Say whether an answer is right, with a hint if it is not.
+
+    Parameters
+    ----------
+    exercise : str
+        Its number.
+    answer : object
+        What it asks for. ``...`` is a blank.
+
+    Returns
+    -------
+    Verdict
+        The same for a program to read, as in ``assert course.check("1.1", c_star)``.
+
+    Examples
+    --------
+    >>> from dcckp import course
+    >>> course.check("1.1", ...)
+    Exercise 1.1: not answered yet.
+    Verdict(exercise='1.1', answered=False, correct=False, hint=None)
+    """
+    judge = _checks()[values.choice("exercise", exercise, _checks())]
+    try:
+        hint = ... if answer is ... else judge(answer)
+    except Exception as error:  # a student's function may fail in any way
+        hint = f"Trying your answer raised {type(error).__name__}: {error}"
+    if hint is ...:
+        verdict = Verdict(exercise, answered=False, correct=False)
+    elif hint:
+        verdict = Verdict(exercise, answered=True, correct=False, hint=str(hint))
+    else:
+        verdict = Verdict(exercise, answered=True, correct=True)
+    print(verdict)
+    return verdict

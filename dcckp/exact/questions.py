@@ -1,0 +1,363 @@
+"""What a user can ask of a knapsack: from the arguments to an algorithm, and on to the answer."""
+
+import contextlib
+import difflib
+import numbers
+import re
+import time
+from collections import Counter
+from collections.abc import Collection, Iterable
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from ..common import messages, values
+from ..problem.bounds import BoundLike, as_bound, tightest
+from ..problem.knapsack import MAX_N, MAX_VALUE, Knapsack, Reading, as_capacity
+from ..problem.risk import Risk
+from ..problem.uncertainty import OWN, uncertainty
+from . import branch_and_bound, sweep, tabulation
+from .answers import Assessment, Front, Solution, in_words, listed
+from .model import Model, exact_sum
+
+ItemsLike: TypeAlias = int | str | Iterable[int | str]
+_SEVERAL = re.compile(r"(?P<count>\d{1,9})\s*[×x*]\s*(?P<name>.+)")
+
+
+def _checked(knapsack: object) -> Knapsack:
+    if not isinstance(knapsack, Knapsack):
+        allowed = "a dcckp.Knapsack (dcckp.read_knapsack reads one from a file or a DataFrame)"
+        raise values.refuse("knapsack", knapsack, allowed)
+    return knapsack
+
+
+def _risk(
+    given: object, alpha: float, delta: object, bound: BoundLike | None, quick: bool = False
+) -> Risk:
+    """Without a bound it has the tightest that applies."""
+    alpha = values.probability("alpha", alpha)
+    knapsack, shared = uncertainty(_checked(given), delta)
+    bound = tightest(knapsack, shared) if bound is None else as_bound(bound)
+    with messages.progress("margins"):
+        risk = Risk.of(knapsack, shared, bound, alpha, quick)
+    deltas = (shared or 0) if knapsack.deltas is None else knapsack.deltas
+    if len(too_light := np.flatnonzero(deltas > knapsack.weights)):
+        messages.warn(
+            f"delta exceeds the weight of {len(too_light)} item(s), first "
+            f"{knapsack.name_of(too_light[0])!r}: the model lets them weigh less than 0"
+        )
+    return risk
+
+
+def _are_copies(knapsack: Knapsack, items: list[int]) -> bool:
+    columns = knapsack.profits, knapsack.weights, knapsack.deltas, knapsack.sigmas
+    return not any(np.ptp(column[items]) for column in columns if column is not None)
+
+
+def _name_and_count(subject: str, text: str, known: Collection[str]) -> tuple[str, int | None]:
+    if text in known:
+        return text, None
+    several = _SEVERAL.fullmatch(text)
+    if several and several["name"] in known:
+        return several["name"], int(several["count"])
+    message = f"{subject}: no item is called {text[:200]!r}"
+    if len(known) <= 10**5 and (close := difflib.get_close_matches(text, known, n=1)):
+        message += f". Did you mean {close[0]!r}?"
+    raise ValueError(message)
+
+
+def _chosen(
+    subject: str, knapsack: Knapsack, given: ItemsLike, included: Collection[int] | None = None
+) -> np.ndarray:
+    """The sorted indices of the items that a user gave by index, by name, or as "3 × name".
+
+    A name stands for one item. Beside some `included` ones, it stands for all others that have it.
+    """
+    items: set[int] = set()
+    counts: Counter[str] = Counter()
+    bare_names = set()
+    for entry in given if values.is_list(given) else [given]:
+        if isinstance(entry, str):
+            name, count = _name_and_count(subject, entry, knapsack.by_name)
+            if count is None and included is not None:
+                bare_names.add(name)
+                count = 0
+            counts[name] += 1 if count is None else count
+        elif isinstance(entry, bool) or not isinstance(entry, numbers.Integral):
+            raise values.refuse(f"each of {subject}", entry, "an item's index or its name")
+        elif entry in items:
+            raise ValueError(f"{subject} has item {entry} twice: give indices, not 0s and 1s")
+        else:
+            items.add(values.whole(f"an index in {subject}", entry, 0, knapsack.n - 1))
+
+    for name, count in counts.items():
+        copies = knapsack.by_name[name]
+        free = [item for item in copies if item not in (included or ())]
+        left = [item for item in free if item not in items]
+        if name in bare_names:
+            count = max(count, len(left)) if free else 1
+        if count > len(left):
+            reason = ", as it is included too" if len(free) < len(copies) else ""
+            cause = f"asks for more of {name!r} than are left of the {len(copies):,}"
+            raise ValueError(f"{subject} {cause}{reason}")
+        if count < len(left) and not _are_copies(knapsack, left):
+            cause = f"different items are called {name!r}"
+            raise ValueError(f"{subject}: {cause}; give an index from {left[:10]}")
+        items.update(left[:count])
+    return np.array(sorted(items), np.int64)
+
+
+def _plain(number: Fraction) -> float:
+    return int(number) if number.denominator == 1 else float(number)
+
+
+def _assessed(risk: Risk, items: np.ndarray, capacity: float) -> Assessment:
+    """Judge a packing in exact arithmetic."""
+    knapsack = risk.knapsack
+    model = Model(knapsack, risk, capacity, free=items)
+    everything = np.ones(len(items), bool)
+    is_safe = model.is_safe(everything)
+    weight, spread = exact_sum(knapsack.weights[items]), risk.spread_of(items)
+    slack = Fraction(model.slack(everything), model.weight_scale)
+    c_star = risk.precise_c_star(float(weight), spread)
+    reading = knapsack.reading or Reading()
+    return Assessment(
+        items=items.tolist(),
+        names=list(map(knapsack.name_of, items.tolist())),
+        profit=_plain(exact_sum(knapsack.profits[items])),
+        weight=_plain(weight),
+        # If it is safe, only rounding could put its C* above the capacity.
+        c_star=min(c_star, float(capacity)) if is_safe else c_star,
+        capacity=capacity,
+        alpha=risk.alpha,
+        bound=str(risk.bound.name),
+        overflow_probability=risk.overflow_probability(float(slack), spread),
+        is_exact=risk.bound.traits.is_exact,
+        safe=is_safe,
+        model=in_words(risk),
+        reading=reading.description,
+        ignored=list(reading.ignored),
+    )
+
+
+def assess(
+    knapsack: Knapsack,
+    items: ItemsLike,
+    *,
+    alpha: float,
+    delta: float | None = None,
+    bound: BoundLike | None = None,
+    capacity: float | None = None,
+) -> Assessment:
+    """How likely a given packing is to overflow, and whether that is safe.
+
+    Parameters
+    ----------
+    knapsack : Knapsack
+    items : iterable of int or str
+        The packing, by indices from 0 or by names. A name stands for one copy of an item: repeat
+        it, or write "6 × pallet" or "6 x pallet".
+    alpha, delta, bound, capacity
+        As for `solve`.
+
+    Returns
+    -------
+    Assessment
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> knapsack = dcckp.Knapsack([6, 5], [30, 20], 55, sigmas=[3, 4])
+    >>> found = dcckp.assess(knapsack, [0, 1], alpha=0.01)
+    >>> found.safe, round(found.overflow_probability, 3)
+    (False, 0.159)
+    """
+    risk = _risk(knapsack, alpha, delta, bound, quick=True)
+    capacity = knapsack.capacity if capacity is None else as_capacity(capacity)
+    return _assessed(risk, _chosen("the packing", risk.knapsack, items), capacity)
+
+
+def solve(
+    knapsack: Knapsack,
+    *,
+    alpha: float,
+    delta: float | None = None,
+    bound: BoundLike | None = None,
+    time_limit: float = 30,
+    capacity: float | None = None,
+    include: ItemsLike = (),
+    exclude: ItemsLike = (),
+) -> Solution:
+    """The most profitable packing that is safe at one capacity.
+
+    Parameters
+    ----------
+    knapsack : Knapsack
+        It may have decimals, and a δ or a σ for each item.
+    alpha : float
+        The accepted probability of overflow.
+    delta : float, optional
+        Each weight is uniform within this distance of its mean. Leave it out if the items have
+        their own deltas or sigmas.
+    bound : str or Bound, optional
+        By default the tightest that applies: "exact", or "subgaussian" for own deltas and past
+        2,000 items with one δ. With sigmas, "exact" takes weights to be normal, and "chebyshev"
+        holds for any distribution.
+    time_limit : float
+        After this many seconds you get the best packing so far, and how much more may be possible.
+    capacity : float, optional
+        In place of the knapsack's own.
+    include, exclude : iterable of int or str
+        Items that must be packed, and that must not, by indices from 0 or by names. Where an item
+        has copies, its name includes one ("6 × pallet" includes six), and excludes all the others.
+
+    Returns
+    -------
+    Solution
+        Its packing is checked in exact arithmetic, and proven optimal unless time ran out.
+
+    Raises
+    ------
+    ValueError
+        If the included items alone are unsafe.
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> dcckp.solve(dcckp.Knapsack([6, 5, 4], [30, 20, 10], 32), alpha=0.01, delta=2).items
+    [0]
+    """
+    deadline = time.monotonic() + values.amount("time_limit", time_limit)
+    risk = _risk(knapsack, alpha, delta, bound, quick=True)
+    capacity = knapsack.capacity if capacity is None else as_capacity(capacity)
+    forced = _chosen("include", risk.knapsack, include)
+    barred = _chosen("exclude", risk.knapsack, exclude, included=set(forced.tolist()))
+    if len(both := np.intersect1d(forced, barred)):
+        raise ValueError(f"{knapsack.name_of(both[0])!r} is both included and excluded")
+    if len(forced) and not (alone := _assessed(risk, forced, capacity)).safe:
+        raise ValueError(
+            f"the included items alone are unsafe: they need a capacity of {alone.c_star:,.12g}, "
+            f"and at {capacity:,} their overflow probability is {alone.chance}. They are "
+            f"{listed(alone.names)[:300]}"
+        )
+
+    is_free = (knapsack.weights <= capacity) & (knapsack.profits > 0)
+    is_free[forced] = is_free[barred] = False
+    free = np.flatnonzero(is_free)
+    with messages.progress(f"solving, for at most {time_limit} s"):
+        safe, certain = branch_and_bound.optima(risk, capacity, free, forced, deadline)
+
+    best = _assessed(risk, np.union1d(forced, free[safe.best]), capacity)
+    riskless = exact_sum(knapsack.profits[np.union1d(forced, free[certain.best])])
+    unit = 1 / safe.profit_scale
+    return Solution(
+        **{name: fact for name, fact in vars(best).items() if name != "safe"},
+        optimal=safe.ceiling == safe.profit,
+        gap=_plain((safe.ceiling - safe.profit) * unit),
+        deterministic_profit=_plain(riskless),
+        deterministic_gap=_plain(max(0, certain.ceiling - certain.profit) * unit),
+        safety_cost=_plain((certain.profit - safe.profit) * unit),
+        included=list(map(knapsack.name_of, forced.tolist())),
+        excluded=list(map(knapsack.name_of, barred.tolist())),
+    )
+
+
+def front_of(risk: Risk, cores: int | None = None, exact_only: bool = False) -> Front:
+    """By a table where one fits, and else by the sweep."""
+    model = Model(risk.knapsack, None if risk.is_certain else risk, 0, np.arange(risk.knapsack.n))
+    for name, column in (("profits", model.p), ("weights", model.w)):
+        if column.sum() > MAX_VALUE:
+            raise ValueError(
+                f"a front needs {name} that sum to at most {MAX_VALUE:g} times their last decimal "
+                "place: round them, or use dcckp.solve, which takes them as they are"
+            )
+    whole = Knapsack(model.p, model.w, 0)
+    if risk.is_certain and not tabulation.why_too_large(whole, int(model.w.sum())):
+        steps = tabulation.front_by_weight(whole)
+    elif model.counts_items and not tabulation.why_too_many(whole):
+        with messages.progress("front"):
+            steps = tabulation.front_by_count(whole, model)
+    else:
+        steps = sweep.front_by_sweep(model, cores, exact_only)
+    return Front(risk, model, steps)
+
+
+def front(
+    knapsack: Knapsack, *, alpha: float, delta: float | None = None, bound: BoundLike | None = None
+) -> Front:
+    """The best safe packing for every capacity at once, with a proven limit on what it misses.
+
+    It is exact for a few hundred items. For 10,000 it takes half a minute of one core, and
+    uses them all.
+
+    Parameters
+    ----------
+    knapsack : Knapsack
+        Of up to 10,000 items, which may have decimals. Its capacity plays no part.
+    alpha, delta, bound
+        As for `solve`.
+
+    Returns
+    -------
+    Front
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> knapsack = dcckp.benchmark(n=50, shift=100, cv=0.3)
+    >>> front = dcckp.front(knapsack, alpha=0.01)
+    >>> front.profit(knapsack.capacity) == dcckp.solve(knapsack, alpha=0.01).profit
+    True
+    """
+    values.whole("the number of items in a front", _checked(knapsack).n, 1, MAX_N)
+    return front_of(_risk(knapsack, alpha, delta, bound))
+
+
+def _refusal(reason: str) -> ValueError:
+    return ValueError(
+        f"{reason}; dcckp.front gives it with a proven gap, and dcckp.solve at one capacity"
+    )
+
+
+def true_optimum(
+    knapsack: Knapsack, *, alpha: float, delta: float | None = None, bound: BoundLike | None = None
+) -> np.ndarray:
+    """The highest safe profit at every whole capacity. It is exact, or refuses.
+
+    Parameters
+    ----------
+    knapsack : Knapsack
+        With whole profits and weights, and up to a few hundred items: beyond that, see `front`.
+        Its capacity plays no part.
+    alpha, delta, bound
+        As for `solve`. A `delta` of 0 gives the deterministic optimum.
+
+    Returns
+    -------
+    numpy.ndarray
+        Entry C is for capacity C, and the last entry holds beyond it.
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> dcckp.true_optimum(dcckp.Knapsack([3, 4], [2, 3], 0), alpha=0.1, delta=0).tolist()
+    [0, 0, 3, 4, 4, 7]
+    """
+    tabulation.check_whole(_checked(knapsack))
+    # This comes first, as the margins of a large knapsack can take seconds.
+    has_one_delta = delta not in (None, OWN) and values.amount("delta", delta) > 0
+    if has_one_delta and (reason := tabulation.why_too_many(knapsack)):
+        raise _refusal(reason)
+    risk = _risk(knapsack, alpha, delta, bound)
+    everything = risk.spread_of(np.arange(knapsack.n))
+    everything_safe = int(knapsack.weights.sum() + np.ceil(risk.margin(everything)))
+    if reason := tabulation.why_too_large(knapsack, everything_safe):
+        raise _refusal(reason)
+    if risk.is_certain:
+        return tabulation.deterministic(knapsack, everything_safe).copy()
+    if knapsack.n <= tabulation.MAX_ITEMS:
+        with contextlib.suppress(sweep.GapError):
+            exact = front_of(risk, exact_only=True)
+            return np.asarray(exact.profit(np.arange(everything_safe + 1)))
+    raise _refusal(f"the optimum of these {knapsack.n:,} items cannot be proven at every capacity")

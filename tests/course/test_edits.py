@@ -1,0 +1,133 @@
+"""What students do to a chapter: change its parameters, name a file, and press Stop."""
+
+import re
+import time
+
+import nbformat
+import pytest
+from jupyter_client.manager import start_new_kernel
+
+from dcckp import cli
+from dcckp.course import reproduce
+
+from ..support import NOTEBOOKS, posix, printed
+
+pytestmark = pytest.mark.slow
+
+CORRELATED = "bounded-strongly-correlated"
+SENSIBLE = {
+    "01_problem": {"capacity": 0, "delta": 20, "alpha": 0.3, "seed": 1},
+    "02_bounds": {"delta": 0, "alpha": 0.6},
+    "03_ea": {"tau": 50_000, "bound": "exact", "instance": CORRELATED},
+    "04_posdc": {"tau": 200_000, "r": 100, "bound": "chebyshev", "alpha": 1e-4},
+    "05_nsga2": {"tau": 10_000, "r": 100, "delta": 50},
+    "07_true_optimum": {"instance": CORRELATED, "delta": 0, "alpha": 0.2},
+    "08_tracker": {"tau": 50_000, "r": 300, "delta": 100, "seed": 3},
+    "09_your_own": {"delta": 0.5, "capacity": 300, "runs": 2},
+    "10_own_uncertainty": {"cv": 0.05, "alpha": 0.2, "seed": 2},
+}
+
+
+def code_cells(path, **edits):
+    """A chapter's notebook and its cells of code, with parameters changed as by hand."""
+    notebook = nbformat.read(path, 4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for name, value in edits.items():
+        cells[0].source, count = re.subn(
+            rf"(?m)^{name} = .*", f"{name} = {value!r}", cells[0].source
+        )
+        assert count == 1
+    return notebook, cells
+
+
+def run_edited(folder, chapter, **edits):
+    """In a student's copy. Returns what it prints."""
+    cli.main(["course", "--student", str(folder)])
+    path = folder / f"{chapter}.ipynb"
+    notebook, _ = code_cells(path, **edits)
+    nbformat.write(notebook, path)
+    reproduce.execute(path, folder / "out.ipynb")
+    return printed(folder / "out.ipynb")
+
+
+@pytest.mark.parametrize("chapter", SENSIBLE)
+def test_a_sensible_edit_runs_to_the_end(chapter, tmp_path):
+    said = run_edited(tmp_path, chapter, **SENSIBLE[chapter])
+    assert f"Exercise {int(chapter[:2])}.3: not answered" in said
+
+
+def test_chapter_9_says_what_to_pack_from_a_plain_file(tmp_path):
+    (tmp_path / "items.csv").write_text(
+        "name,profit,weight\ntent,100,60\nstove,45,25\nwater,85,45\n"
+    )
+    # Tent and water fit on average, but not safely.
+    said = run_edited(tmp_path, "09_your_own", file="items.csv", delta=5, capacity=106, runs=3)
+    assert said.startswith("Pack 2 item(s):\n  tent\n  stove\n")
+    assert "Exercise 9.3: not answered" in said
+
+
+@pytest.fixture
+def kernel(tmp_path):
+    manager, client = start_new_kernel(cwd=tmp_path)
+    yield manager, client
+    client.stop_channels()
+    manager.shutdown_kernel(now=True)
+
+
+def outcome(client, source, hook=lambda text: None):
+    """The status of a cell that a person runs, and the lines that it shows."""
+    shown = []
+
+    def show(message):
+        content = message["content"]
+        result = content.get("data", {}).get("text/plain", "")
+        text = content.get("text") or "\n".join(content.get("traceback", [])) or result
+        shown.extend(re.sub(r"\x1b\[[0-9;]*m", "", text).splitlines())
+        hook(text)
+
+    reply = client.execute_interactive(source, allow_stdin=True, output_hook=show, timeout=200)
+    return reply["content"]["status"], shown
+
+
+@pytest.mark.lowest
+def test_a_bad_parameter_fails_at_once_and_briefly(kernel):
+    _, client = kernel
+    for chapter, edit, cause in [
+        ("01_problem", {"alpha": 5}, "alpha must be a number between 0 and 1"),
+        ("01_problem", {"capacity": -1}, "capacity must be"),
+        ("02_bounds", {"delta": None}, "delta must be given"),
+        ("03_ea", {"tau": [10, 100]}, "one value in a chapter"),
+        ("04_posdc", {"bound": "chernov"}, "chernoff"),
+        ("05_nsga2", {"delta": 500}, "delta"),
+        ("06_replication", {"preset": "fast"}, "preset must be one of"),
+        ("07_true_optimum", {"instance": "correlated"}, CORRELATED),
+        ("09_your_own", {"runs": 0}, "runs must be"),
+        ("10_own_uncertainty", {"cv": "much"}, "cv must be"),
+    ]:
+        _, (parameters, setup, *_) = code_cells(NOTEBOOKS / f"{chapter}.ipynb", **edit)
+        assert outcome(client, parameters.source) == ("ok", [])
+        status, lines = outcome(client, setup.source)
+        assert status == "error" and cause in lines[-1] and len(lines) < 14, lines
+
+
+@posix
+@pytest.mark.lowest
+def test_stop_is_brief_and_a_students_own_error_keeps_its_traceback(kernel):
+    manager, client = kernel
+    for cell in code_cells(NOTEBOOKS / "03_ea.ipynb")[1][:2]:
+        assert outcome(client, cell.source) == ("ok", [])
+
+    def press_stop(text):
+        if text.startswith("begun"):
+            time.sleep(0.5)
+            manager.interrupt_kernel()
+
+    long = "dcckp.history(iterations=1)\nprint('begun', flush=True)\ndcckp.experiment(runs=10**4)"
+    status, lines = outcome(client, long, press_stop)
+    lines = [line for line in lines if line.strip() and "/10000" not in line]
+    words = ["begun", "Interrupted", "Stopped."]  # the experiment says how far it got
+    assert status == "error" and [line.split()[0] for line in lines] == words, lines
+
+    status, lines = outcome(client, "def mine():\n    return int('x')\nmine()")
+    assert status == "error" and "return int('x')" in "\n".join(lines)
+    assert outcome(client, "course.check('2.1', 2)") == ("ok", ["Exercise 2.1: correct."])
