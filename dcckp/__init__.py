@@ -41,10 +41,9 @@ from .plugins.algorithm import Algorithm, compiled
 from .problem.benchmarks import benchmark
 from .problem.bounds import Bound, margin, tail
 from .problem.knapsack import Knapsack
-from .readers import read_knapsack
-from .study.error_curves import curves
-from .study.experiments import experiment
-from .study.histories import history
+from .readers.files import read_knapsack
+from .study.experiments import curves, experiment
+from .study.one_run import history
 from .study.store import read_store
 
 __version__ = "1.0.0"

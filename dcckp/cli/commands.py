@@ -9,6 +9,7 @@ import warnings
 from pathlib import Path
 
 from .. import __version__, course
+from ..course.chapters import PRESETS
 from ..engine.compiling import PACKAGE
 from . import solve_command
 
@@ -25,7 +26,7 @@ def _reproduce(args: argparse.Namespace) -> None:
 
 
 def _copy_course(folder: Path, student: bool = False) -> None:
-    from ..course.copies import copy_course  # nbformat is slow to import
+    from ..course.material import copy_course  # nbformat is slow to import
 
     print(copy_course(folder, student))
 
@@ -94,7 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.add_argument(
         "--preset",
-        choices=course.PRESETS,
+        choices=PRESETS,
         default="quick",
         help="classroom: short runs; quick (default): Tables 2 and 3 recomputed, Table 4 checked; "
         "paper: everything",

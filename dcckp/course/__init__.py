@@ -1,29 +1,8 @@
 """What the notebooks share: their files, their parameters, and the exercises' self-checks."""
 
-from .chapters import (
-    DATA,
-    NOTEBOOKS,
-    PRESETS,
-    ROOT,
-    Verdict,
-    check,
-    data,
-    interact,
-    save,
-    start,
-    study,
-)
+from .chapters import DATA as DATA
+from .chapters import NOTEBOOKS as NOTEBOOKS
+from .chapters import ROOT as ROOT
+from .chapters import Verdict, check, data, interact, save, start, study
 
-__all__ = [
-    "DATA",
-    "NOTEBOOKS",
-    "PRESETS",
-    "ROOT",
-    "Verdict",
-    "check",
-    "data",
-    "interact",
-    "save",
-    "start",
-    "study",
-]
+__all__ = ["Verdict", "check", "data", "interact", "save", "start", "study"]

@@ -1,4 +1,6 @@
-"""The parts of a course that every edition is made of: chapters, exercises, solutions and links.
+"""What every edition of the course is made of, and the plainest edition: a copy to work in.
+
+A clone has `docs/` and `data/` beside the chapters' folder, so links and paths change in a copy.
 
 A chapter's cells have tags:
 
@@ -9,18 +11,23 @@ A chapter's cells have tags:
     hide-input      code that is folded away; its first line is a comment that says what it does
 """
 
+import os
+import posixpath
 import re
 from collections.abc import Callable
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 import nbformat
 from nbformat import NotebookNode
 
-from .chapters import SOLUTIONS
+from .chapters import NOTEBOOKS, ROOT, SELF_CHECKS, SOLUTIONS
 
 _CHECK = re.compile(r"""^course\.check\(\s*["']([^"']+)["'].*\)\s*\Z""", re.MULTILINE | re.DOTALL)
 _LOCAL_LINK = re.compile(r"!?\[([^\]]*)\]\((?!\w+:|#)([^)#\s]+)(#[^)]*)?\)")
+# In commands and prose: a path as a clone has it, and as a copy does.
+_PATHS = {r"\.\./data/": "data/", r"(?<![\w/])notebooks/(?=\w)": ""}
+Places = dict[str, str]  # for each file's path in a clone, its path in the copy
 
 
 class Exercise(NamedTuple):
@@ -106,3 +113,71 @@ def relinked(text: str, new_target: Callable[[str], str | None]) -> str:
         return label if new is None else f"[{label}]({new}{anchor})"
 
     return _LOCAL_LINK.sub(replace, text)
+
+
+def _places(student: bool) -> Places:
+    places = {}
+    for source in sorted(NOTEBOOKS.rglob("*")):
+        name = PurePosixPath(source.relative_to(NOTEBOOKS).as_posix())
+        is_hidden = any(part.startswith((".", "_")) for part in name.parts)
+        if source.is_dir() or is_hidden or str(name) == "refresh.py":
+            continue
+        if not (student and name.parts[0] == SOLUTIONS):
+            places[f"notebooks/{name}"] = str(name)
+        elif name.name == SELF_CHECKS:
+            places[f"notebooks/{name}"] = name.name
+    for page in sorted((ROOT / "docs").glob("*.md")):
+        places[f"docs/{page.name}"] = f"docs/{page.name}"
+    return places | {"data/cargo.csv": "data/cargo.csv"}
+
+
+def _moved(markdown: str, name: str, places: Places) -> str:
+    """The text of the file `name`, with links and paths that hold in the copy."""
+
+    def new_target(old: str) -> str | None:
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(name), old))
+        if target not in places:
+            return None
+        return posixpath.relpath(f"/{places[target]}", posixpath.dirname(f"/{places[name]}"))
+
+    text = relinked(markdown, new_target)
+    if name != "docs/development.md":  # which is about a clone
+        for old, new in _PATHS.items():
+            text = re.sub(old, new, text)
+    return text
+
+
+def _content(name: str, places: Places, student: bool) -> bytes:
+    source = ROOT / name
+    if source.suffix == ".md":
+        return _moved(source.read_text(encoding="utf-8"), name, places).encode()
+    if source.suffix != ".ipynb":
+        return source.read_bytes()
+    notebook = read(source)
+    if student:
+        drop_cells(notebook, "solutions")
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _moved(cell.source, name, places)
+    return f"{nbformat.writes(notebook)}\n".encode()
+
+
+def copy_course(folder: Path, student: bool = False) -> str:
+    """Write the files that are missing, so that no edit is lost. Returns what was done."""
+    places = _places(student)
+    copied = kept = 0
+    for name, place in places.items():
+        target = folder / place
+        if os.path.lexists(target):
+            kept += 1
+        else:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(_content(name, places, student))
+            copied += 1
+
+    message = f"Copied {copied} files to {folder}"
+    if kept:
+        message += f"; left {kept} that were there as they are"
+    if student and chapters(folder / SOLUTIONS):
+        message += ".\nThe solutions that were there are still there: use a new folder for students"
+    return message

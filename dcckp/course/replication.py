@@ -11,7 +11,7 @@ from IPython.display import Markdown, display
 from .. import tables
 from ..common import values
 from ..study.experiments import experiment
-from ..study.histories import history
+from ..study.one_run import history
 from . import chapters
 
 SETTING = ["instance", "r", "tau", "delta", "alpha"]  # what the paper varies

@@ -7,5 +7,5 @@ A question becomes a `Model` in whole numbers, which goes to one of three algori
     tabulation.py                    every capacity, where a table by weight fits in memory
     sweep.py, sweep_window.py        every capacity, for any knapsack
 
-The first and the last rest on the upper bounds of `relaxation.py`, and on `toggling.py`.
+The first and the last rest on the upper bounds of `model.py`, and on `toggling.py`.
 """

@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 from ..common import messages, values
 from ..common.messages import printable
 from ..problem.knapsack import Reading, as_floats
-from ..problem.risk import Risk
-from ..problem.uncertainty import overruled_sigmas
+from ..problem.risk import Risk, overruled_sigmas
 from .model import Model, Staircase
 
 

@@ -14,8 +14,7 @@ import numpy as np
 from ..problem.bounds import ROUNDING
 from ..problem.risk import Risk
 from . import highs
-from .model import Model, whole_bound
-from .relaxation import Relaxation, chord, relax
+from .model import Model, Relaxation, chord, relax, whole_bound
 from .toggling import Outlook, Programme
 
 # How far the margin may bend on a part, as a share of the room that the mean item takes: before the

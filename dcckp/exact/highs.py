@@ -10,8 +10,7 @@ off, until nothing within the tolerance is left to try.
 
 import numpy as np
 
-from .model import Model
-from .relaxation import Relaxation
+from .model import Model, Relaxation
 
 TOLERANCE = 1e-6  # relative to the largest coefficient
 SOLVED, OUT_OF_TIME, INFEASIBLE_OR_BROKEN = 0, 1, 2  # scipy's statuses

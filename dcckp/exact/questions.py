@@ -15,8 +15,7 @@ import numpy as np
 from ..common import messages, values
 from ..problem.bounds import BoundLike, as_bound, tightest
 from ..problem.knapsack import MAX_N, MAX_VALUE, Knapsack, Reading, as_capacity
-from ..problem.risk import Risk
-from ..problem.uncertainty import OWN, uncertainty
+from ..problem.risk import OWN, Risk, uncertainty
 from . import branch_and_bound, sweep, tabulation
 from .answers import Assessment, Front, Solution, in_words, listed
 from .model import Model, exact_sum

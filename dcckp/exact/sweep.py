@@ -21,8 +21,7 @@ import numpy as np
 
 from ..common import messages
 from ..problem.bounds import ROUNDING
-from .model import Model, Staircase, whole_bound
-from .relaxation import Relaxation, chord
+from .model import Model, Relaxation, Staircase, chord, whole_bound
 from .sweep_window import Range, Solved, Window, chord_at, halves, running
 
 ALL_WORK = 8 * 10**8  # in a programme's measure, for all windows: about a quarter of a minute

@@ -6,8 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..problem.bounds import ROUNDING
-from .model import Model, Slopes, undominated, whole_bound
-from .relaxation import Relaxation, chord, with_slope
+from .model import Model, Relaxation, Slopes, chord, undominated, whole_bound, with_slope
 from .toggling import Outlook, Programme
 
 EXTRA_ITEMS = 8  # toggled for a first staircase, on each side beyond those that span the window

@@ -15,20 +15,9 @@ from matplotlib.patches import Patch
 
 from ..common import messages, values
 from ..study.columns import CONTENDER, contender_labels, plain_columns, setting_columns
-from ..study.error_curves import MOMENTS
-from .look import (
-    COLOURS,
-    Size,
-    fitted,
-    is_small,
-    legend_look,
-    number_log_axis,
-    palette,
-    panel_title,
-    plain,
-    subplots,
-    wrapped,
-)
+from ..study.experiments import MOMENTS
+from . import look
+from .look import Size, fitted, is_small, palette, plain, subplots
 
 MAX_PANELS = 12  # with more settings, those of an instance share a panel
 MAX_INSTANCES = 60
@@ -41,7 +30,7 @@ def _panels(runs: pd.DataFrame, columns: list[str]) -> list[tuple[str, pd.DataFr
     """The title and the runs of each: one for each setting, or else for each instance."""
     settings = runs.groupby(columns, sort=False, dropna=False)
     if settings.ngroups <= MAX_PANELS:
-        return [(panel_title(dict(zip(columns, one))), its_runs) for one, its_runs in settings]
+        return [(look.panel_title(dict(zip(columns, one))), its_runs) for one, its_runs in settings]
 
     runs = runs.assign(setting=settings.ngroup())
     panels = []
@@ -121,7 +110,7 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
         means = its_runs.groupby("contender", sort=False)[value].mean()
         places = [rows.index(name) for name in means.index]
         ax.plot(means.to_numpy(), places, "|", color="black", markersize=14, mew=1.5, zorder=5)
-        ax.set_title(wrapped(title, letters), fontsize=9)
+        ax.set_title(look.wrapped(title, letters), fontsize=9)
         ax.set(xlabel=plain(value.replace("_", " ")), ylabel="contender")
         ax.set_xlim(left=min(0, its_runs[value].min()))
         ax.set_ylim(len(rows) - 0.5, -0.5)
@@ -205,14 +194,14 @@ def agreement(cells: pd.DataFrame, ax: Axes) -> None:
         y="mean",
         hue="algorithm",
         style="algorithm",
-        palette=COLOURS,
+        palette=look.COLOURS,
         s=22,
         ax=ax,
     )
     ax.set(xscale="log", xlabel="published mean offline error")
     ax.set(yscale="log", ylabel="our mean offline error")
-    number_log_axis(ax.xaxis)
-    number_log_axis(ax.yaxis)
+    look.number_log_axis(ax.xaxis)
+    look.number_log_axis(ax.yaxis)
     above: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.98), "ncols": 4}
     ax.legend(frameon=False, handletextpad=0.2, columnspacing=0.8, **above)
 
@@ -280,7 +269,7 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
             [legend[label]] = ax.plot(band.middle, band["mean"], dashes[bound], color=colour)
             ax.fill_between(band.middle, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
         shown = {name: value for name, value in zip(columns, setting) if name in differing}
-        ax.set_title(wrapped(panel_title(shown), letters), fontsize="small")
+        ax.set_title(look.wrapped(look.panel_title(shown), letters), fontsize="small")
         ax.set_yscale("log" if log else "linear")
         ax.xaxis.set_major_formatter("{x:,.12g}")
         ax.locator_params(axis="x", nbins=2 if is_small(figure) and across > 1 else 4)
@@ -297,6 +286,6 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
         ax.set_visible(False)
     entry_width = (0.6 + 0.085 * max(map(len, legend))) * (0.6 if is_small(figure) else 1)
     in_a_row = max(1, int(figure.get_figwidth() / entry_width))
-    look = legend_look(figure)
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=in_a_row, **look)
+    style = look.legend_look(figure)
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=in_a_row, **style)
     return fitted(figure)

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..study.histories import History
+from ..study.one_run import History
 from .look import Size, fitted, is_small, legend_look, palette, plain, subplots
 
 MAX_POINTS = 4000  # longer series are thinned to about this many

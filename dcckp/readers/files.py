@@ -1,16 +1,22 @@
 """Read knapsacks and capacities from files, recognised by their content."""
 
+import itertools
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ..common import messages, values
 from ..problem.knapsack import Knapsack
-from . import headings, items, layouts, series, sheets, table
+from . import items, layouts, lookalikes, sheets, table
 from .items import Items
-from .sheets import MAX_BYTES, ReadError, Row, Sheet
+from .sheets import MAX_BYTES, Heading, ReadError, Row, Sheet
+from .table import agreed_unit, read_numbers
+
+_COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
 
 
 def _sheets(path: str | os.PathLike[str], with_hidden: bool = False) -> list[Sheet]:
@@ -40,7 +46,7 @@ def _fields(columns: str | Sequence[str] | None) -> list[str]:
         return []
     given = columns.replace(",", " ").split() if isinstance(columns, str) else columns
     if isinstance(given, Sequence) and all(isinstance(word, str) for word in given):
-        names = [headings.Heading(word).role or word.casefold() for word in given]
+        names = [Heading(word).role or word.casefold() for word in given]
         if {"profit", "weight"} <= set(names) and len(set(names)) == len(names):
             return names
     allowed = '"weight profit", "profit weight", or a different name for each field of a row'
@@ -171,11 +177,46 @@ def read_knapsack(
     return knapsack
 
 
+def _series_header(sheet: Sheet) -> Row:
+    """One for a single column of numbers, as if it stood above the first."""
+    rows = itertools.dropwhile(lambda row: _COMMENT.fullmatch(str(row[1][0])), sheet.rows())
+    line, cells = next(rows, (1, []))
+    text = " ".join(str(cell) for cell in cells if cell != "")
+    if not re.fullmatch(r"[\W\d][^ ]*", text):
+        cause = f"expected one number, or a column headed 'capacity', got {text!r:.60}"
+        raise sheet.error(line, cause)
+    if text == "0":
+        cause = "this 0 may be a capacity, or the heading that pandas writes"
+        raise sheet.error(line, f"{cause}: give the column the heading 'capacity'")
+    has_comments = line > next(sheet.rows())[0]
+    return line - 1 if has_comments else 0, ["" if cell == "" else "capacity" for cell in cells]
+
+
+def _check_no_gaps(sheet: Sheet, header: int, lines: np.ndarray) -> None:
+    """In a single column, an empty cell is an empty line. A text may be double-spaced all over."""
+    is_spaced = sheet.text and not re.search('""|(?<!\n)\n.', sheet.text)
+    expected = np.append(header, lines[:-1]) + (2 if is_spaced else 1)
+    if len(gaps := expected[lines > expected]):
+        raise sheet.error(gaps[0], "the capacity is missing: fill the gap or delete the line")
+
+
 def read_capacities(path: str | os.PathLike[str]) -> list[float]:
-    """Read a recorded series of capacities."""
-    found = _sheets(path)
-    candidates = [sheet for sheet in found if table.find_header(sheet, "capacity")] or found
+    """Read a recorded series: a column headed `capacity`, or one number on each line."""
+    all_sheets = _sheets(path)
+    candidates = [
+        sheet for sheet in all_sheets if table.find_header(sheet, "capacity")
+    ] or all_sheets
     if len(candidates) > 1:
         names = ", ".join(repr(sheet.title) for sheet in candidates)
         raise ReadError(f"{path}: the capacities may be on any of the sheets {names}: keep one")
-    return series.capacities(candidates[0])
+    sheet = candidates[0]
+    found = table.under(sheet, table.find_header(sheet, "capacity") or _series_header(sheet))
+    column = found.only("capacity", found.having("capacity"))
+    series = read_numbers(sheet, {"capacity": column}, whole=True).capacity
+    agreed_unit(found, column)
+    if (found.cells != "").any().sum() == 1:
+        _check_no_gaps(sheet, found.line, series.index.to_numpy())
+    lookalikes.check_capacities(found, column, series)
+    advice = "must be a whole number: use a smaller unit"
+    sheet.refuse(series[series % 1 > 0], lambda text: f"the capacity {text} {advice}")
+    return series.tolist()

@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 
 from . import items
-from .headings import Heading, words
-from .sheets import MAX_ITEMS, Sheet
+from .sheets import MAX_ITEMS, Heading, Sheet, words
 from .table import Table, read_numbers, where
 
 # Pisinger's line of dashes, or the error of a spreadsheet that took the line for a formula.

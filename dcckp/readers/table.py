@@ -13,9 +13,21 @@ import numpy as np
 import pandas as pd
 
 from ..problem.knapsack import MAX_VALUE
-from . import headings
-from .headings import MASSES, MONEY, PIECES, UNITS, words
-from .sheets import UNCOMPUTED, Cell, ReadError, Row, Sheet, check_size
+from .sheets import (
+    MASSES,
+    MONEY,
+    PIECES,
+    UNCOMPUTED,
+    UNITS,
+    Cell,
+    Heading,
+    ReadError,
+    Row,
+    Sheet,
+    check_size,
+    roles,
+    words,
+)
 
 CURRENCY_SIGNS = "$€£"  # which may stand beside a number
 _PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−", "   -")
@@ -60,7 +72,7 @@ def find_header(sheet: Sheet, *needed: str) -> Row | None:
     for line, cells in sheet.rows(100):
         if header and _has_a_number(cells):
             break
-        if headings.roles(cells).issuperset(needed):
+        if roles(cells).issuperset(needed):
             header = line, cells
     return header
 
@@ -106,7 +118,7 @@ def under(sheet: Sheet, header: Row) -> Table:
     aligned = _aligned(sheet, itertools.chain(top, body), titles, width)
     # Straight into an array, as a list for each row would take more memory.
     rows = np.fromiter(aligned, [("line", int), ("cells", object, (width,))])
-    columns = [headings.Heading(str(title)) for title in titles[:width]]
+    columns = [Heading(str(title)) for title in titles[:width]]
     cells = pd.DataFrame(rows["cells"], rows["line"], columns, dtype=object, copy=False)
     if hidden := [str(line) for line in sorted(sheet.hidden) if line in cells.index]:
         cause = f"has {len(hidden):,} hidden or filtered row(s): {', '.join(hidden[:20])}"

@@ -13,8 +13,7 @@ import openpyxl
 from openpyxl.utils import coordinate_to_tuple
 from openpyxl.utils.escape import unescape
 
-from . import headings
-from .sheets import MAX_BYTES, UNCOMPUTED, Cell, ReadError, Sheet, check_size
+from .sheets import MAX_BYTES, MONEY, UNCOMPUTED, Cell, ReadError, Sheet, check_size, words
 
 
 class _Measure(float):
@@ -33,8 +32,8 @@ def _format(code: str) -> tuple[str, bool]:
         return "", "%" in code
     code = re.sub(r"\[\$([^]-]*)[^]]*\]", r'"\1"', code)  # a currency, as in [$€-407]
     code = re.sub(r"(?i)general|e[-+]|[_*].|\[[^]]*\]", "", code).split(";")[0]
-    shown = headings.words(re.sub(r'["\\]', "", code))
-    unit = " ".join(word for word in shown if word.isalpha() or word in {*headings.MONEY, "%"})
+    shown = words(re.sub(r'["\\]', "", code))
+    unit = " ".join(word for word in shown if word.isalpha() or word in {*MONEY, "%"})
     return unit, "%" in re.sub(r'"[^"]*"|\\.', "", code)
 
 

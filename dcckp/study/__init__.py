@@ -6,6 +6,5 @@
     workers.py, one_run.py     where runs are made, and how each is made and measured
     store.py                   finished runs on disk
 
-`histories.py` gives one run in full, `decompose.py` splits the error, and `columns.py` reads a
-table of runs for the statistics and figures.
+`decompose.py` splits the error, and `columns.py` reads a table of runs for statistics and figures.
 """

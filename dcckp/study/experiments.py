@@ -1,15 +1,19 @@
-"""From settings to a table of runs."""
+"""From settings to a table of runs, or to the runs' errors over time."""
 
 import contextlib
 import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..common import messages
+from .. import scoring
+from ..common import messages, values
 from ..problem.bounds import BoundLike
 from ..problem.knapsack import Knapsack
 from ..scoring import MEASURES
@@ -17,7 +21,7 @@ from .decompose import unavoidable_costs
 from .grid import Setting, grid
 from .lookup import AnyAlgorithm
 from .one_run import LATE_START, STOPPED_EARLY, Measures, prepare, warn_of_marks
-from .settings import Study
+from .settings import SETTINGS, Study
 from .store import SERIES, Record, Store, Writer, key
 from .workers import Job, as_they_finish
 
@@ -31,6 +35,8 @@ CapacitiesLike: TypeAlias = PathLike | Callable[..., ArrayLike]
 MeasureLike: TypeAlias = str | Callable[[pd.DataFrame], float]
 Results: TypeAlias = dict[Job, Measures]
 _MAY_DIFFER = ("algorithm", "eta")  # between a setting and a stored run of it
+MAX_ROWS = 2 * 10**7
+MOMENTS = {"time": "iteration", "change": "since_change"}  # the column for each value of `over`
 
 
 def experiment(
@@ -133,7 +139,7 @@ def experiment(
     wanted = settings[0].measures.keys()
     results = {job: found for job, found in stored.items() if wanted <= found.keys()}
     reused = len(results)
-    jobs = jobs_of(groups, runs)
+    jobs = _jobs_of(groups, runs)
     missing = [job for job in jobs if job not in results]
     if folder is not None:
         news = f"{len(jobs):,} runs: {reused:,} already stored, {len(missing):,} to run"
@@ -142,9 +148,9 @@ def experiment(
             news += f" ({len(stored) - reused:,} of them again, for {', '.join(lacking)})"
         messages.say(news)
     if missing:
-        compute(missing, results, study, folder, stored)
+        _compute(missing, results, study, folder, stored)
 
-    table = table_of(settings, runs, results)
+    table = _table_of(settings, runs, results)
     if costs is not None:
         table = table.join(costs)
         table["tracking_error"] = table.offline_error - table.uncertainty_cost - table.bound_cost
@@ -152,12 +158,12 @@ def experiment(
     return table
 
 
-def jobs_of(groups: list[list[Setting]], runs: int) -> list[Job]:
+def _jobs_of(groups: list[list[Setting]], runs: int) -> list[Job]:
     """Run by run, not setting by setting: the time left is honest, and a partial study balanced."""
     return [Job(setting, run) for group in groups for run in range(runs) for setting in group]
 
 
-def table_of(settings: list[Setting], runs: int, results: Results) -> pd.DataFrame:
+def _table_of(settings: list[Setting], runs: int, results: Results) -> pd.DataFrame:
     """A row for each run, with a warning about those that are marked."""
     warn_of_marks([(job.setting, found) for job, found in results.items()])
     table = pd.DataFrame([setting.columns for setting in settings])
@@ -214,7 +220,7 @@ def _store(writer: Writer, job: Job, found: Measures, known: Measures) -> None:
         writer.append({**record, "run": job.run, **ours})
 
 
-def compute(
+def _compute(
     jobs: list[Job],
     results: Results,
     study: Study,
@@ -246,3 +252,93 @@ def compute(
             advice = "Nothing is stored: give a store to be able to resume."
         messages.say(f"Interrupted after {len(results):,} of {total:,} runs. {advice}")
         raise
+
+
+def _edges(setting: Setting, over: str, points: int) -> np.ndarray:
+    """Where the windows begin, and where the last one ends."""
+    span = setting.iterations if over == "time" else min(setting.tau, setting.iterations)
+    windows = min(points, span)
+    return np.arange(windows + 1) * span // windows
+
+
+def _window_sums(
+    starts: np.ndarray, durations: np.ndarray, heights: np.ndarray, edges: np.ndarray
+) -> np.ndarray:
+    """The sum within each window of some stretches, each of a constant height.
+
+    A stretch is a step up and a step down. A step counts for the rest of its own window, and in
+    full for all later ones.
+    """
+    moments = np.concatenate([starts, starts + durations])
+    steps = np.concatenate([heights, -heights])
+    windows = len(edges) - 1
+    window = np.minimum(edges.searchsorted(moments, side="right") - 1, windows - 1)
+    in_own = np.bincount(window, steps * (edges[window + 1] - moments), windows)
+    level = np.append(0, np.bincount(window, steps, windows).cumsum()[:-1])
+    return in_own + level * np.diff(edges)
+
+
+def _curve(over: str, edges: np.ndarray, run: scoring.Run) -> np.ndarray:
+    """For each window, the number of iterations that fall in it, and their mean error."""
+    stretches = scoring.stretches(run)
+    durations = stretches["duration"]
+    starts = stretches["iteration"] - run.schedule.warmup
+    if over == "change":
+        starts %= run.schedule.tau
+    counts = _window_sums(starts, durations, np.ones(len(starts)), edges)
+    errors = _window_sums(starts, durations, stretches["error"].astype(float), edges)
+    return np.column_stack([edges[:-1], counts, errors / counts])
+
+
+def curves(*, over: str = "time", points: int = 100, **settings: object) -> pd.DataFrame:
+    """The error of every run of an experiment, moment by moment. `plots.curves` draws it.
+
+    Parameters
+    ----------
+    over : str
+        "time" follows each run from its first scored iteration to its last. "change" follows the
+        iterations since a change, averaged over all of a run's changes.
+    points : int
+        Into how many windows that span is cut, at most. Each has the mean error of its iterations.
+    **settings
+        Those of `experiment`, but for `measures`, `decompose` and `store`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run and window: its settings and `run`; the window's first `iteration`, or
+        for "change" `since_change`; how many iterations it stands for, `duration`; and the `error`.
+        Weighted by `duration`, a run's errors average to its `offline_error`.
+
+    Examples
+    --------
+    >>> import dcckp
+    >>> table = dcckp.curves(over="change", points=4, runs=2, iterations=10**4)
+    >>> table.since_change.tolist()
+    [0, 25, 50, 75, 0, 25, 50, 75]
+    """
+    for name in settings:
+        values.choice("a setting of curves", name, [*SETTINGS, "runs", "workers", "scheduler"])
+    over = values.choice("over", over, MOMENTS)
+    points = values.whole("points", points, 1, MAX_ROWS)
+    study = Study.of(settings)
+    runs = study.runs
+    groups = grid(study, range(runs))
+    rows = 0
+    for group in groups:
+        for place, setting in enumerate(group):
+            edges = _edges(setting, over, points)
+            rows += runs * (len(edges) - 1)
+            measures = {"curve": partial(_curve, over, edges)}
+            group[place] = replace(setting, measures=measures)
+            if rows > MAX_ROWS:
+                raise ValueError(f"curves would have over {MAX_ROWS:,} rows: lower points or runs")
+
+    results: Results = {}
+    _compute(_jobs_of(groups, runs), results, study)
+    table = _table_of(list(itertools.chain(*groups)), runs, results)
+    found = table.pop("curve").tolist()
+    table = table.loc[table.index.repeat([len(curve) for curve in found])].reset_index(drop=True)
+    moments, durations, errors = np.concatenate(found).T
+    table[MOMENTS[over]] = moments.astype(np.int64)
+    return table.assign(duration=np.rint(durations).astype(np.int64), error=errors)

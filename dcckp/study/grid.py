@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -23,8 +23,7 @@ from ..plugins.users_code import Survey
 from ..problem.bounds import BOUNDS, Bound, is_built_in, tightest
 from ..problem.dynamics import RULES, Dynamics, Rule
 from ..problem.knapsack import MAX_VALUE, Knapsack, digest
-from ..problem.risk import Risk, Task
-from ..problem.uncertainty import OWN, uncertainty
+from ..problem.risk import OWN, Risk, Task, uncertainty
 from . import capacities, lookup
 from .lookup import AnyAlgorithm, Instance, Measure
 from .settings import MAX_RUNS, NUMBERS, SETTINGS, USUAL_BOUND, USUAL_DELTA, USUAL_N, Study
@@ -231,25 +230,30 @@ def _highest_capacity(knapsack: Knapsack, all_dynamics: list[Dynamics], runs: ra
     return highest
 
 
+class _Parts(NamedTuple):
+    """What a study names, as objects."""
+
+    algorithms: list[AnyAlgorithm]
+    bounds: list[object]  # None stands for each knapsack's default
+    measures: dict[str, Measure]
+    rules: dict[int, dict[str, Rule]]  # for each τ
+
+
 def _settings(
-    label: str,
-    knapsack: Knapsack,
-    study: Study,
-    rules: Mapping[int, Mapping[str, Rule]],
-    runs: range,
+    label: str, knapsack: Knapsack, study: Study, parts: _Parts, runs: range
 ) -> list[Setting]:
-    """The cells of one knapsack. The study's algorithms and measures are objects by now."""
-    for algorithm in study.algorithm:
+    """The cells of one knapsack."""
+    for algorithm in parts.algorithms:
         if isinstance(algorithm, BuiltIn):
             expected_flips(algorithm.options.mutation, knapsack.n)
     usual = tightest(knapsack, None) if knapsack.own_uncertainty else BOUNDS[USUAL_BOUND]
-    bounds = [(one, _versions("bound", one)) for one in lookup.bounds(study.bound, usual)]
-    algorithms = [(one, _versions("algorithm", one)) for one in study.algorithm]
+    bounds = [(one, _versions("bound", one)) for one in lookup.bounds(parts.bounds, usual)]
+    algorithms = [(one, _versions("algorithm", one)) for one in parts.algorithms]
     risks = {
         (delta, bound.name, alpha): _risk(label, knapsack, delta, bound, alpha)
         for delta, (bound, _), alpha in itertools.product(study.delta, bounds, study.alpha)
     }
-    combinations = list(_combinations(knapsack, study, rules))
+    combinations = list(_combinations(knapsack, study, parts.rules))
     all_dynamics = list(dict.fromkeys(dynamics for _, dynamics, _ in combinations))
     for dynamics in filter(capacities.is_users, all_dynamics):
         capacities.check_function(dynamics, runs)
@@ -262,7 +266,7 @@ def _settings(
             dynamics=dynamics,
             numbers=numbers,
             usual_window=window,
-            measures=study.measures,
+            measures=parts.measures,
             versions=algorithm_versions | bound_versions,
             highest_capacity=highest,
         )
@@ -287,18 +291,17 @@ def grid(study: Study, runs: range) -> list[list[Setting]]:
     }
     recorded = [one for one in moving.values() if isinstance(one, np.ndarray)]
     first_capacity = int(recorded[0].flat[0]) if len(recorded) == len(moving) else None
-    found = {
-        "algorithm": lookup.algorithms(study.algorithm),
-        "bound": [lookup.imported("bound", one) for one in study.bound],
-        "measures": lookup.measures(study.measures),
-    }
+    bounds = [lookup.imported("bound", one) for one in study.bound]
+    parts = _Parts(
+        lookup.algorithms(study.algorithm), bounds, lookup.measures(study.measures), rules
+    )
 
     groups = []
     with messages.progress("checking the settings"):
         for instance in lookup.instances(study.instance, sizes, first_capacity):
             for knapsack, deltas in _uncertainties(instance, study.axis("delta")).items():
-                its_study = study.model_copy(update=found | {"delta": deltas})
-                groups.append(_settings(instance.label, knapsack, its_study, rules, runs))
+                its_study = study.model_copy(update={"delta": deltas})
+                groups.append(_settings(instance.label, knapsack, its_study, parts, runs))
     if any(eta is not None for eta in study.eta) and not any(one.reads_eta for one in groups[0]):
         advice = "it sets POSDC's window alone (NSGA-II has the option window)"
         messages.warn(f"eta is ignored: {advice}")

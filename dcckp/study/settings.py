@@ -13,7 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo
 
 from ..common import values
 from ..problem.knapsack import MAX_N, MAX_VALUE
-from ..problem.uncertainty import OWN
+from ..problem.risk import OWN
 
 MAX_RUNS = 10**7
 MAX_LIST = 99_999

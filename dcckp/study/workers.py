@@ -11,30 +11,21 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from ..algorithms.catalogue import BuiltIn
 from ..common import messages, values
 from ..plugins.algorithm import is_compiled
-from ..plugins.shipping import Shipper, unpack
+from ..plugins.users_code import Shipper, unpack
 from .grid import Setting
 from .one_run import Measures, perform
 
 if TYPE_CHECKING:
     from distributed import Client, Future
 
-# What work costs, in evaluations by a kernel.
+# Dask spends milliseconds on every task, so it gets batches of about a tenth of a second.
+BATCH = 4 * 10**6  # in evaluations by a kernel
 SET_UP = 10**5  # of one run
-COMPILED_EVALUATION = 10  # by a user's function
-PYTHON_EVALUATION = 300
-BATCH = 4 * 10**6  # about a tenth of a second, because Dask spends milliseconds on every task
 
 
 class Job(NamedTuple):
     setting: Setting
     run: int
-
-    @property
-    def evaluation_cost(self) -> int:
-        algorithm = self.setting.algorithm
-        if isinstance(algorithm, BuiltIn):
-            return 1
-        return COMPILED_EVALUATION if is_compiled(algorithm.function) else PYTHON_EVALUATION
 
 
 Done: TypeAlias = tuple[int, Measures]  # a job's place in the list, and its result
@@ -42,7 +33,8 @@ Finished: TypeAlias = Generator[Done, None, None]
 
 
 def _is_plain(job: Job) -> bool:
-    return job.evaluation_cost == PYTHON_EVALUATION
+    algorithm = job.setting.algorithm
+    return not (isinstance(algorithm, BuiltIn) or is_compiled(algorithm.function))
 
 
 def _do(place: int, job: Job, stop: threading.Event | None = None) -> list[Done]:
@@ -111,7 +103,8 @@ def _batches(jobs: list[Job]) -> Iterator[list[tuple[int, Job]]]:
     for place, job in enumerate(jobs):
         setting = job.setting
         evaluations = (setting.warmup + setting.iterations) * setting.algorithm.evaluations
-        cost += SET_UP + evaluations * job.evaluation_cost
+        slowness = 1 if isinstance(setting.algorithm, BuiltIn) else 300 if _is_plain(job) else 10
+        cost += SET_UP + evaluations * slowness
         batch.append((place, job))
         if cost >= BATCH:
             yield batch

@@ -112,7 +112,8 @@ def cores():
 
     def paper(**options):
         studies = [
-            course.study(name) | {"runs": 2, "decompose": False} for name in course.PRESETS["paper"]
+            course.study(name) | {"runs": 2, "decompose": False}
+            for name in course.chapters.PRESETS["paper"]
         ]
         return sum(seconds(dcckp.experiment, **study | options) for study in studies)
 

@@ -276,14 +276,14 @@ def reads_globals(problem, rng):
 
 
 def test_a_changed_global_is_seen_and_an_unchanged_function_is_compiled_once(monkeypatch):
-    from dcckp.plugins.native import translation
+    from dcckp.plugins.native import host
 
     def packed():
         return dcckp.history(algorithm=dcckp.compiled(reads_globals), iterations=1).items(0)
 
     assert packed() == [4]
-    copies = len(translation._copies)
-    assert packed() == [4] and len(translation._copies) == copies
+    copies = len(host._copies)
+    assert packed() == [4] and len(host._copies) == copies
     monkeypatch.setitem(globals(), "STEP", 2)
     assert packed() == [5]
     monkeypatch.setitem(globals(), "TABLE", np.arange(5) + 10)

@@ -14,7 +14,7 @@ from dcckp import course, plots, stats, tables
 from dcckp.exact.answers import Solution
 from dcckp.plugins.black_box import Packing, Problem
 from dcckp.plugins.rng import Random
-from dcckp.study.histories import History
+from dcckp.study.one_run import History
 
 
 def defined_in(module):
@@ -25,8 +25,8 @@ def defined_in(module):
 
 HANDED_OUT = [History, Solution, Problem, Packing, course.Verdict]  # which a user never makes
 PUBLIC = [
-    *(getattr(module, name) for module in (dcckp, plots, tables) for name in module.__all__),
-    *(thing for module in (stats, course) for thing in defined_in(module)),
+    *(getattr(module, name) for module in (dcckp, plots, course) for name in module.__all__),
+    *(thing for module in (stats, tables) for thing in defined_in(module)),
     *HANDED_OUT,
     *(History.at, Problem.evaluate, Problem.report, Problem.tail, Problem.fitness),
     *(History.items, Problem.flip, Problem.crossover, Problem.__call__),

@@ -250,7 +250,7 @@ dcckp.experiment(algorithm=slow, runs=5, workers=1)
 
 def test_the_studies_are_the_papers_grid():
     keys = ["instance", "r", "tau", "delta", "alpha", "algorithm", "bound"]
-    studies = map(course.study, course.PRESETS["paper"])
+    studies = map(course.study, course.chapters.PRESETS["paper"])
     cells = [
         cell
         for study in studies

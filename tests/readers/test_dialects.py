@@ -11,7 +11,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import dcckp
-from dcckp.readers import read_capacities
+from dcckp.readers.files import read_capacities
 from dcckp.readers.sheets import ReadError
 
 from .samples import ENCODINGS, EXPECTED, LAYOUTS, ROWS, edited, workbook

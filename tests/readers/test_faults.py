@@ -3,7 +3,7 @@
 import pytest
 
 import dcckp
-from dcckp.readers import read_capacities
+from dcckp.readers.files import read_capacities
 from dcckp.readers.sheets import ReadError
 
 from ..support import FAULTS

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from dcckp.readers import read_capacities
+from dcckp.readers.files import read_capacities
 from dcckp.readers.sheets import ReadError
 
 from .samples import workbook

@@ -35,7 +35,7 @@ BAD = [
 
 @pytest.fixture
 def no_runs(monkeypatch):
-    monkeypatch.setattr(experiments, "compute", lambda *_: pytest.fail("a run was started"))
+    monkeypatch.setattr(experiments, "_compute", lambda *_: pytest.fail("a run was started"))
 
 
 @pytest.mark.parametrize(("name", "value", "allowed"), BAD)

@@ -10,39 +10,12 @@ from ...problem.bounds import Ranking
 from ...problem.risk import KernelRisk, c_star, safety
 from ..black_box import NOTHING, Packing, Totals
 from ..referee import ask, log_best, name_best, spend, tick
-from .bindings import (
-    FLOAT,
-    INT,
-    Native,
-    Type,
-    attribute,
-    borrowing,
-    by_types,
-    called,
-    handle,
-    in_python_as,
-    inlined,
-    jitable,
-    maker,
-    method,
-    structure,
-    unwrapped,
-)
+from . import bindings, twin_sets
+from .bindings import FLOAT, INT, Native, Type, by_types, called, inlined, method, unwrapped
 from .shared_state import NOTE_ITEMS, STATE, TAIL, stop_if_told
-from .twin_sets import (
-    ITEMS,
-    as_items,
-    bit,
-    count_words,
-    in_words,
-    listed_at,
-    lowest_item,
-    no_items,
-    toggle,
-    uncleared,
-)
+from .twin_sets import ITEMS, as_items, count_words, listed_at
 
-PACKING = structure(
+PACKING = bindings.structure(
     "Packing",
     items=ITEMS,  # never listed
     profit=INT,
@@ -54,12 +27,12 @@ PACKING = structure(
     _coarse_variance=INT,
     _fine_variance=INT,
 )
-_make = maker(PACKING)
-in_python_as(PACKING, Packing, "items", "profit", "weight", "k", "c_star", "variance")
+_make = bindings.maker(PACKING)
+bindings.in_python_as(PACKING, Packing, "items", "profit", "weight", "k", "c_star", "variance")
 
 
 for _rule in (log_best, tick, spend, name_best):
-    jitable(_rule)
+    bindings.jitable(_rule)
 
 
 @inlined
@@ -68,7 +41,7 @@ def _tick(state: Native) -> int:
     return tick(state)
 
 
-PROBLEM = handle("Problem", STATE, advance=_tick)
+PROBLEM = bindings.handle("Problem", STATE, advance=_tick)
 
 
 def _field(name: str) -> Callable[[Native], object]:
@@ -90,9 +63,9 @@ def _bound(problem: Native) -> str:
 
 _CONSTANTS = "n", "max_profit", "r", "eta", "tau", "iterations", "warmup", "alpha"
 for _name in (*_CONSTANTS, "capacity", "changed"):
-    attribute(PROBLEM, _name, _field(_name))
-attribute(PROBLEM, "bound", _bound)
-attribute(PROBLEM, "delta", _delta)
+    bindings.attribute(PROBLEM, _name, _field(_name))
+bindings.attribute(PROBLEM, "bound", _bound)
+bindings.attribute(PROBLEM, "delta", _delta)
 
 
 @inlined
@@ -113,8 +86,8 @@ def _packing(state: Native, items: Native, totals: Totals) -> Native:
 @inlined
 def _with_flip(state: Native, words: Native, item: int, totals: Totals) -> Totals:
     """Flip an item in a set that is being made, and bring its totals up to date."""
-    sign = 1 - 2 * bit(words, item)
-    toggle(words, item, state.n)
+    sign = 1 - 2 * twin_sets.bit(words, item)
+    twin_sets.toggle(words, item, state.n)
     table, row = state.table, unsigned(item)
     return Totals(
         totals.profit + sign * table[row, 0],
@@ -131,12 +104,12 @@ def _with_flips(state: Native, words: Native, flips: Native, totals: Totals) -> 
     for word in range(count_words(state.n)):
         bits = flips[word]
         while bits:
-            totals = _with_flip(state, words, lowest_item(word, bits), totals)
+            totals = _with_flip(state, words, twin_sets.lowest_item(word, bits), totals)
             bits &= bits - 1
     return totals
 
 
-@borrowing
+@bindings.borrowing
 def _fill(state: Native, items: Native, x: Native, flips: Native) -> Totals:
     """Make a new set that of x's mutant."""
     totals = Totals(x.profit, x.weight, x._spread, x._coarse_variance, x._fine_variance)
@@ -155,21 +128,21 @@ def _mutant(state: Native, x: Native, flips: Native) -> Native:
     spend(state)
     if flips._listed and listed_at(flips._listed, 0) == state.n:  # nothing flips
         return x
-    items = uncleared(state.n)
+    items = twin_sets.uncleared(state.n)
     return _packing(state, items, _fill(state, items, x, flips))
 
 
 @called
 def _from_nothing(state: Native, chosen: Native) -> Native:
     spend(state)
-    items = no_items(state.n)
+    items = twin_sets.no_items(state.n)
     return _packing(state, items, _with_flips(state, items._words, chosen._words, NOTHING))
 
 
 @method(PROBLEM)
 def evaluate(problem: Native, items: Native) -> Native:
     state = problem._state
-    return _from_nothing(state, in_words(as_items(items, state.n)))
+    return _from_nothing(state, twin_sets.in_words(as_items(items, state.n)))
 
 
 @method(PROBLEM)
@@ -195,7 +168,7 @@ def _note_items(state: Native, words: Native) -> None:
         ask(state, NOTE_ITEMS)
 
 
-@borrowing
+@bindings.borrowing
 def _report(state: Native, best: Native, population: int) -> None:
     name_best(state, best.profit, best.weight, best._spread, population)
     if state.keeps_items:

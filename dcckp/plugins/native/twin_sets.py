@@ -14,28 +14,14 @@ from collections.abc import Callable
 from ...engine.compiling import count_bits, unsigned
 from ...engine.randomness import USUAL_FLIPS
 from ..referee import REPEATED_ITEM
-from .bindings import (
-    INT,
-    OWNER,
-    WORDS,
-    Native,
-    Type,
-    allocate,
-    by_types,
-    called,
-    in_python_as,
-    inlined,
-    is_a,
-    maker,
-    structure,
-    unallocated,
-    unwrapped,
-    whole,
-)
+from . import bindings
+from .bindings import INT, Native, Type, by_types, called, inlined, is_a, unwrapped, whole
 from .shared_state import UnknownItem
 
-ITEMS = structure("Items", _owner=OWNER, _words=WORDS, _n=INT, _listed=INT)  # not listed: 0
-_make = maker(ITEMS)
+ITEMS = bindings.structure(
+    "Items", _owner=bindings.OWNER, _words=bindings.WORDS, _n=INT, _listed=INT
+)  # not listed: 0
+_make = bindings.maker(ITEMS)
 _FIELD = 20  # bits for each listed item
 _MASK = (1 << _FIELD) - 1
 _IS_LISTED = 1 << (USUAL_FLIPS * _FIELD)
@@ -48,7 +34,7 @@ def count_words(n: int) -> int:
 
 @inlined
 def uncleared(n: int) -> Native:
-    owner, words = allocate(count_words(n))
+    owner, words = bindings.allocate(count_words(n))
     return _make((owner, words, n, 0))
 
 
@@ -63,7 +49,7 @@ def no_items(n: int) -> Native:
 @inlined
 def listing(n: int, first: int, second: int, third: int) -> Native:
     """A set of three distinct items, of which the last may be blanks."""
-    owner, words = unallocated()
+    owner, words = bindings.unallocated()
     return _make((owner, words, n, _IS_LISTED | first | second << _FIELD | third << 2 * _FIELD))
 
 
@@ -119,7 +105,7 @@ def _as_frozenset(address: int, n: int, listed: int) -> frozenset[int]:
     return frozenset(item for item in range(n) if words[item // 64] >> item % 64 & 1)
 
 
-in_python_as(ITEMS, _as_frozenset, "_words", "_n", "_listed")
+bindings.in_python_as(ITEMS, _as_frozenset, "_words", "_n", "_listed")
 
 
 def as_items(given: Native, n: int) -> Native:
