@@ -16,6 +16,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from .sweep_window import Range, Solved, Window, chord_at, halves, running
 
 ALL_WORK = 8 * 10**8  # in a programme's measure, for all windows: about a quarter of a minute
 WINDOW_WORK = 2 * 10**7  # a window's share is at most this
+SHORT_WORK = 10**6  # a window with less is mostly Python, which threads would only slow down
 MOST_SHARES = 4  # that one window may use, if earlier ones have left enough
 CELLS_PER_ITEM = 32  # on which the ceiling is kept
 FEWEST_CELLS = 2**16  # in all
@@ -56,7 +58,7 @@ def _grid(model: Model) -> np.ndarray:
     return np.linspace(edges[:-1], edges[1:], cells, axis=1)
 
 
-def _greedy_profits(model: Model, ranges: list[Range], grid: np.ndarray) -> np.ndarray:
+def _greedy_profits(model: Model, grid: np.ndarray, ranges: list[Range]) -> np.ndarray:
     """The most that any range's greedy order surely attains, at each capacity of the grid."""
     best = np.zeros(grid.size + 1)
     for low, high in ranges:
@@ -102,25 +104,37 @@ def _bounds_by_count(model: Model, capacities: np.ndarray) -> np.ndarray:
     return whole_bound(bounds)
 
 
-def _windows(model: Model) -> list[Window]:
-    """A range matters to a window if, in some cell, its bound reaches what greedy attains."""
-    grid = _grid(model)
-    ranges = _straight_ranges(model, 0, model.total_spread)
-    attained = _greedy_profits(model, ranges, grid)[:, :-1]  # at the start of each cell
+def _first_ceilings(
+    model: Model, grid: np.ndarray, attained: np.ndarray, ranges: list[Range]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The highest bound of some ranges in each cell, and for each window the spreads that matter.
+
+    A range matters if, in some cell, its bound at the end reaches what is `attained` at the start.
+    """
     ceilings = np.zeros(attained.shape)
     lows, highs = np.full(len(grid), np.inf), np.zeros(len(grid))
     for low, high in ranges:
-        bounds = _bounds(model, low, high, grid[:, 1:])  # at its end
+        bounds = _bounds(model, low, high, grid[:, 1:])
         np.maximum(ceilings, bounds, out=ceilings)
         matters = (bounds >= attained).any(axis=1)
         lows[matters] = lows[matters].clip(max=low)
         highs[matters] = high
-    ceilings = np.minimum(ceilings, _bounds_by_count(model, grid[:, 1:]))
+    return ceilings, lows, highs
 
-    spreads = np.array([lows, highs], model.v.dtype).T.tolist()
-    return [
-        Window(grid[place], ceilings[place], low, high) for place, (low, high) in enumerate(spreads)
-    ]
+
+def _windows(model: Model, pool: ThreadPoolExecutor, cores: int) -> list[Window]:
+    """The first step. Each core takes a part of the ranges."""
+    grid = _grid(model)
+    by_count = pool.submit(_bounds_by_count, model, grid[:, 1:])
+    ranges = _straight_ranges(model, 0, model.total_spread)
+    parts = [ranges[core::cores] for core in range(cores)]
+    attained = np.max(list(pool.map(partial(_greedy_profits, model, grid), parts)), axis=0)
+    ceilings, lows, highs = zip(
+        *pool.map(partial(_first_ceilings, model, grid, attained[:, :-1]), parts)
+    )
+    ceiling = np.minimum(np.max(ceilings, axis=0), by_count.result())
+    spreads = np.array([np.min(lows, axis=0), np.max(highs, axis=0)], model.v.dtype)
+    return list(map(Window, grid, ceiling, *spreads.tolist()))
 
 
 def _joined(pieces: list[tuple[np.ndarray, np.ndarray]]) -> Iterator[np.ndarray]:
@@ -159,43 +173,47 @@ class _Finder:
         raise AssertionError("every step comes from a window")
 
 
-def _side_by_side(model: Model, windows: list[Window], cores: int) -> Iterator[Solved]:
+def _side_by_side(
+    model: Model, windows: list[Window], pool: ThreadPoolExecutor, cores: int
+) -> Iterator[Solved]:
     """The windows, solved in order. Each may use the work that earlier ones have saved.
 
     So the later ones are begun on the guess that their work will be the current one's, as it mostly
     is. A wrong guess is dropped, and the front is the same on any number of cores.
     """
     share = min(WINDOW_WORK, ALL_WORK // len(windows))
-    saved = guess = 0
+    saved = guess = ahead = 0
     begun: deque[Future[Solved]] = deque()
-    with ThreadPoolExecutor(cores) as pool:
-        for place in range(len(windows)):
-            work = min(share + saved, MOST_SHARES * share)
-            if work != guess:
-                guess = work
-                begun.clear()
-            for window in windows[place + len(begun) : place + cores]:
-                begun.append(pool.submit(Solved, model, window, work))
-            solved = begun.popleft().result()
-            saved += share - work + max(solved.work_left, 0)
-            yield solved
+    for place in range(len(windows)):
+        work = min(share + saved, MOST_SHARES * share)
+        while begun and work != guess:
+            begun.pop().cancel()
+        guess = work
+        for window in windows[place + len(begun) : place + 1 + ahead]:
+            begun.append(pool.submit(Solved, model, window, work))
+        solved = begun.popleft().result()
+        saved += share - work + max(solved.work_left, 0)
+        ahead = cores if cores > 1 and work - solved.work_left > SHORT_WORK else 0
+        yield solved
 
 
 def front_by_sweep(model: Model, cores: int | None, exact_only: bool) -> Staircase:
     """With `exact_only`, it ends at the first window that has a gap."""
     import joblib  # slow to import, and `solve` does without it
 
-    with messages.progress("front, first ceiling"):
-        windows = _windows(model)
+    cores = cores or joblib.cpu_count()
     given: list[tuple[Window, int]] = []
     pieces, ceilings = [], []
-    with messages.progress("front", len(windows), lambda: len(given)):
-        for solved in _side_by_side(model, windows, cores or joblib.cpu_count()):
-            if exact_only and solved.ceilings.any():
-                raise GapError
-            given.append((solved.window, solved.work))
-            pieces.append((solved.c_stars, solved.profits))
-            ceilings.append(solved.ceilings)
+    with ThreadPoolExecutor(cores) as pool:
+        with messages.progress("front, first ceiling"):
+            windows = _windows(model, pool, cores)
+        with messages.progress("front", len(windows), lambda: len(given)):
+            for solved in _side_by_side(model, windows, pool, cores):
+                if exact_only and solved.ceilings.any():
+                    raise GapError
+                given.append((solved.window, solved.work))
+                pieces.append((solved.c_stars, solved.profits))
+                ceilings.append(solved.ceilings)
 
     c_stars, profits = _joined(pieces)
     cells = np.concatenate([*(window.cells[:-1] for window in windows), windows[-1].cells[-1:]])

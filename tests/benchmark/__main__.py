@@ -23,7 +23,7 @@ from dcckp.problem.benchmarks import KINDS
 from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from . import peers
 from .chosen_defaults import defaults
-from .exact_answers import exact, front, published, solve
+from .exact_answers import exact, front, front_cores, published, repeated_names, solve
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
 
@@ -235,6 +235,8 @@ PARTS = {
         plugins,
         exact,
         front,
+        front_cores,
+        repeated_names,
         solve,
         published,
         reading,

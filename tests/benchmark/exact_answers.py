@@ -6,16 +6,20 @@ import statistics
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import dcckp
+from dcckp.exact.questions import front_of
 from dcckp.problem.benchmarks import KINDS
+from dcckp.problem.bounds import BOUNDS
+from dcckp.problem.risk import Risk
 
 from .. import skp
-from .measuring import process, report, seconds
+from .measuring import median_ratio, process, report, seconds
 
 # It writes the mean gap of a front, as a percentage of its mean profit.
 FRONT = """
@@ -76,6 +80,25 @@ def solve():
     hard = dcckp.benchmark(KINDS[1], 10_000, 5, 100)
     took = seconds(dcckp.solve, hard, alpha=0.01, delta=25, time_limit=1)
     report("solve with time_limit=1 on 10,000 correlated items", took, "s", most=1.2)
+
+
+def front_cores():
+    for kind, (model, (cv, asked)) in zip(KINDS, MODELS.items()):
+        knapsack, delta = dcckp.benchmark(kind, 10_000, shift=100, cv=cv), asked.get("delta")
+        risk = Risk.of(knapsack, delta, BOUNDS[asked.get("bound", "exact")], asked["alpha"])
+        one, two = (partial(seconds, front_of, risk, cores) for cores in (1, 2))
+        speed = median_ratio(one, two, rounds=3)
+        report(f"front, n = 10,000, {model}: two cores against one", speed, "×", least=1.5)
+
+
+def repeated_names():
+    def assess(n):
+        knapsack = dcckp.Knapsack([1] * n, [9] * n, n, names=["pallet"] * n)
+        return seconds(dcckp.assess, knapsack, ["pallet"] * n, alpha=0.1, delta=0)
+
+    growth = median_ratio(partial(assess, 10_000), partial(assess, 1000), rounds=7)
+    report("assess with 10,000 repeated names, against 1,000", growth, "×", most=12)
+    report("  those 10,000", 1000 * assess(10_000), "ms")
 
 
 def front():
