@@ -16,10 +16,13 @@ from .common import values
 from .study.columns import BEST, CONTENDER, SETTING, contender_labels, plain_columns
 
 LONGEST_UNBROKEN = 30  # characters; a column with a longer text is prose
-# At a row's start LaTeX would take [ or * for an option.
+# The library leaves these three: LaTeX would misprint |, and at a row's start take [ or * for an
+# option. And it spells Cyrillic in commands that need a package, where XeLaTeX reads the letters.
+_OWN_ESCAPES = {ord("|"): r"\textbar", ord("["): "{[}", ord("*"): "{*}"}
+_CYRILLIC = {code: chr(code) for code in range(0x400, 0x500)}
 _ENCODER = UnicodeToLatexEncoder(
     conversion_rules=[
-        UnicodeToLatexConversionRule(RULE_DICT, {ord("["): "{[}", ord("*"): "{*}"}),
+        UnicodeToLatexConversionRule(RULE_DICT, _OWN_ESCAPES | _CYRILLIC),
         "defaults",
     ],
     unknown_char_warning=False,

@@ -128,6 +128,11 @@ def snippets(page, *languages):
     return [code for language, code in found if language in languages]
 
 
+def links(markdown):
+    """The path and the anchor of each link that stays in the project."""
+    return re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", markdown)
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]

@@ -1,6 +1,8 @@
 import codecs
 import csv
 import re
+import shutil
+import subprocess
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -130,3 +132,25 @@ def test_bold_agrees_with_the_marks_also_after_a_csv_file(measure, tmp_path):
     for one in (again, again.drop(columns="stat"), again.drop(columns="best")):
         assert re.findall(r"textbf{(.*?)}", tables.tabular(one)) == ["13.0"]
     assert tables.tabular(again, best="lowest") == tables.tabular(stats.summary(runs))
+
+
+def signs_in_latex():
+    runs = table(**{"Δ ≥ x²": [1.0, 2.0], "[√n] ≤ μ·λ ∞": [3.0, 4.0], "*é <a|b> ~^": [5.0, 6.0]})
+    cells = stats.summary(runs.assign(instance="Σ → ±½ 50% −×"))
+    return tables.latex(cells) + tables.tabular(cells)
+
+
+def test_signs_become_commands():
+    text = signs_in_latex()
+    assert text.isascii() and all(name in text for name in (r"\Delta", r"\geq", r"\sqrt"))
+    assert "|" not in text and "Иван" in tables.latex(pd.DataFrame({"name": ["Иван"]}))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_signs_compile(tmp_path):
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (tmp_path / "t.tex").write_text(f"{preamble}\n{signs_in_latex()}\\end{{document}}")
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout.decode()[-800:]

@@ -55,27 +55,26 @@ def progress(
     if multiprocessing.parent_process() or not _one_bar.acquire(blocking=False):
         yield
         return
-    layout = "{percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]" if total else "{elapsed}"
-    usual = {"desc": title, "total": total, "bar_format": "{desc}: " + layout, "delay": PATIENCE}
-    options: dict[str, Any] = usual | {"ncols": 80, "miniters": 0, "smoothing": 0} | look
-    options["file"] = _stream()
-    is_over = threading.Event()
+    is_over, is_drawing = threading.Event(), threading.Lock()
 
-    def follow() -> None:
+    def follow(options: dict[str, Any]) -> None:
         if is_over.wait(options["delay"]):
             return
-        with contextlib.suppress(OSError), tqdm(**options) as bar:
+        with is_drawing, contextlib.suppress(OSError), tqdm(**options) as bar:
             bar.start_t -= options["delay"]
             bar.update(done() - bar.n)
             while not is_over.wait(1):
                 bar.update(done() - bar.n)
             bar.n = done()
 
-    follower = threading.Thread(target=follow, daemon=True)
     try:
-        follower.start()
+        layout = "{percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]" if total else "{elapsed}"
+        usual = {"desc": printable(title), "bar_format": "{desc}: " + layout, "delay": PATIENCE}
+        fixed = {"total": total, "file": _stream(), "ncols": 80, "miniters": 0, "smoothing": 0}
+        threading.Thread(target=follow, args=[usual | look | fixed], daemon=True).start()
         yield
     finally:
         is_over.set()
         _one_bar.release()
-        follower.join()
+        with is_drawing:  # so that the bar ends before whatever is printed next
+            pass

@@ -38,7 +38,7 @@ def _risk(
     alpha = values.probability("alpha", alpha)
     knapsack, shared = uncertainty(_checked(given), delta)
     bound = tightest(knapsack, shared) if bound is None else as_bound(bound)
-    with messages.progress("margins"):
+    with contextlib.nullcontext() if quick else messages.progress("margins"):
         risk = Risk.of(knapsack, shared, bound, alpha, quick)
     deltas = (shared or 0) if knapsack.deltas is None else knapsack.deltas
     if len(too_light := np.flatnonzero(deltas > knapsack.weights)):

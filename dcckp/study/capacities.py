@@ -108,7 +108,7 @@ def _is_word(given: object) -> bool:
 def _one(given: Any) -> tuple[str, Rule | np.ndarray]:
     if isinstance(given, os.PathLike) or _is_file(given):
         try:
-            given = read_capacities(given)
+            given = np.array(read_capacities(given))
         except ReadError as error:
             error.add_note("A file is one series. For a column for each run, give a DataFrame.")
             raise
@@ -117,14 +117,10 @@ def _one(given: Any) -> tuple[str, Rule | np.ndarray]:
     given = imported("capacities", given)
     if callable(given):
         return label_of(given, taken=RULES), partial(_from_function, given)
-    if not isinstance(given, pd.DataFrame | np.ndarray):
-        if not (values.is_list(given) and (listed := list(given))):
-            raise values.refuse("capacities", given, _ALLOWED)
-        given = listed
-    is_series = (
-        np.ndim(given[0]) == 0 if isinstance(given, list) else given.ndim == 1 and len(given)
-    )
-    recorded = _checked("capacities", given) if is_series else _table(given)
+    if not (isinstance(given, pd.DataFrame | np.ndarray | list) and len(given)):
+        raise values.refuse("capacities", given, _ALLOWED)
+    is_table = isinstance(given, pd.DataFrame) or np.ndim(given[0])
+    recorded = _table(given) if is_table else _checked("capacities", given)
     return digest(recorded), recorded
 
 
@@ -135,7 +131,9 @@ def is_grid(given: object) -> bool:
 
 def read(given: Any) -> dict[str, Rule | np.ndarray]:
     """Each rule or recording, by its label."""
-    if values.is_list(given) and getattr(given, "ndim", 1) == 1:
+    if isinstance(given, np.ndarray):
+        given = given.tolist() if given.ndim == 0 or given.dtype.kind in "OU" else given
+    elif values.is_list(given):
         given = list(given)
     found: dict[str, Rule | np.ndarray] = {}
     for label, one in map(_one, dict.fromkeys(given) if is_grid(given) else [given]):

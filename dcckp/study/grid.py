@@ -101,9 +101,8 @@ class Setting:
         if None in self.versions.values():
             return None
         record = {**self.columns, **self.versions, "knapsack": self.knapsack.fingerprint}
-        if (
-            self.risk.depends_on_settling()
-        ):  # a store may hold runs made without it, which are wrong
+        # A store may hold runs that were made without settling, and those are wrong.
+        if self.risk.depends_on_settling():
             record["bound_version"] = f"{record['bound_version']}+settled"
         return record
 
@@ -163,10 +162,8 @@ def _uncertainties(instance: Instance, deltas: list[Any]) -> dict[Knapsack, list
         except ValueError as error:
             raise ValueError(f"{label}: {error}") from None
         if delta is None and given.reading and given.reading.sigma_origin:
-            origin = given.reading.sigma_origin
-            messages.say(
-                f"{label}: each item has its own sigma, from {origin}, as no delta is given"
-            )
+            news = f"each item has its own sigma, from {given.reading.sigma_origin}"
+            messages.say(f"{label}: {news}, as no delta is given")
         _check_positive(label, knapsack, shared)
         found.setdefault(knapsack, []).append(OWN if shared is None else shared)
     return dict(sorted(found.items(), key=lambda pair: OWN in pair[1]))
@@ -286,15 +283,15 @@ def grid(study: Study, runs: range) -> list[list[Setting]]:
     axes = study.instance, study.algorithm, study.bound, sizes, moving, *map(study.axis, NUMBERS)
     if (size := len(runs) * math.prod(map(len, axes))) > MAX_RUNS:
         raise values.refuse("the number of runs in one experiment", size, f"at most {MAX_RUNS:,}")
-    rules = {
-        tau: capacities.rules(moving, study.iterations, tau, runs) for tau in sorted(study.tau)
-    }
+    taus = sorted(study.tau)  # an error then names the one that needs the most capacities
+    parts = _Parts(
+        rules={tau: capacities.rules(moving, study.iterations, tau, runs) for tau in taus},
+        algorithms=lookup.algorithms(study.algorithm),
+        bounds=[lookup.imported("bound", one) for one in study.bound],
+        measures=lookup.measures(study.measures),
+    )
     recorded = [one for one in moving.values() if isinstance(one, np.ndarray)]
     first_capacity = int(recorded[0].flat[0]) if len(recorded) == len(moving) else None
-    bounds = [lookup.imported("bound", one) for one in study.bound]
-    parts = _Parts(
-        lookup.algorithms(study.algorithm), bounds, lookup.measures(study.measures), rules
-    )
 
     groups = []
     with messages.progress("checking the settings"):

@@ -7,7 +7,7 @@ import pytest
 
 from dcckp import cli
 
-from ..support import CHAPTERS, NOTEBOOKS, anchors, posix, python, shell
+from ..support import CHAPTERS, NOTEBOOKS, anchors, links, posix, python, shell
 
 
 @pytest.fixture(params=["clone", "copy", "student"])
@@ -26,14 +26,10 @@ def prose(path):
     return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
 
 
-def links(path):
-    return re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose(path))
-
-
 def test_every_link_leads_to_a_file_that_jupyter_serves(folder):
     served = folder.parent if folder == NOTEBOOKS else folder
     for page in [*folder.glob("*.ipynb"), *folder.glob("*/*.ipynb"), *folder.glob("docs/*.md")]:
-        for path, anchor in links(page):
+        for path, anchor in links(prose(page)):
             target = (page.parent / path).resolve() if path else page
             assert target.is_file() and target.is_relative_to(served), (page.name, path)
             assert not anchor or anchor in anchors(target), (page.name, anchor)

@@ -117,3 +117,17 @@ def test_assess_of_certain_weights(capacity, probability):
         found = dcckp.assess(knapsack, [item], alpha=0.1, capacity=capacity, **risk)
         assert (found.overflow_probability, found.safe) == (probability, not probability)
     assert dcckp.assess(DEPOT, [], alpha=0.1, capacity=0).safe
+
+
+def test_a_name_may_be_repeated_for_each_of_many_copies():
+    knapsack = dcckp.Knapsack([2] * 5000, [3] * 5000, 10**5, names=["pallet"] * 5000)
+    found = dcckp.assess(knapsack, [7, "10 x pallet", *["pallet"] * 4000], alpha=0.1, delta=0)
+    assert found.items == list(range(4011)) and found.profit == 8022
+    with pytest.raises(ValueError, match="more of 'pallet'"):
+        dcckp.assess(knapsack, ["pallet"] * 5001, alpha=0.1, delta=0)
+
+
+def test_a_users_bound_is_no_truth_whatever_its_name():
+    mine = dcckp.Bound(lambda k, delta, alpha: k * delta, lambda k, g, delta: 0.25, "exact")
+    found = dcckp.assess(dcckp.Knapsack([1], [10], 11), [0], alpha=0.1, delta=2, bound=mine)
+    assert "at most 0.25" in str(found) and "NOT safe by this bound" in str(found)

@@ -10,14 +10,14 @@ import pytest
 import dcckp
 from dcckp import cli
 
-from ..support import ROOT, anchors, free_port, posix, python, snippets, with_our_commands
+from ..support import ROOT, anchors, free_port, links, posix, python, snippets, with_our_commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Snippets that cannot be run here, by a word in them. Their shell syntax is still checked.
 NOT_RUN = {
     "run.py test": "it would start these very tests; the presets have test_install.py",
     "run.py lab": "it serves until it is stopped; see test_cli.py",
-    "nbgrader autograde": "it needs submissions; teaching/test_assignments.py runs it with some",
+    "nbgrader autograde": "it needs submissions; course/test_assignments.py runs it with some",
     "nbgrader db": "likewise",
     "srun": "it needs Slurm",
 }
@@ -76,7 +76,7 @@ def test_shell(name, clone):
     if any(word in script for word in NOT_RUN):
         subprocess.run(["bash", "-n"], input=script, text=True, check=True)
         for arguments in re.findall(r"run\.py ((?:reproduce|lab|book).*)", script):
-            cli._parser().parse_args(shlex.split(arguments, comments=True))
+            cli.commands._parser().parse_args(shlex.split(arguments, comments=True))
         return
     script = script.replace("python run.py ", "")  # its environment is this one
     script = script.replace("8786", str(free_port()))
@@ -92,7 +92,7 @@ def test_shell(name, clone):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
-    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for path, anchor in links(page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), anchor

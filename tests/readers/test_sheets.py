@@ -230,3 +230,9 @@ def test_a_dataframes_refusals():
         dcckp.read_knapsack(FRAME.drop(columns="Weight"), 900)
     with pytest.raises(ValueError, match="give dcckp.read_knapsack"):
         dcckp.experiment(FRAME)
+
+
+def test_a_frames_short_floats_are_read_as_a_knapsack_takes_them():
+    weights = np.float32([123456792, 0.1])
+    knapsack = dcckp.read_knapsack(pd.DataFrame({"profit": [1, 2], "weight": weights}), 1)
+    assert knapsack.weights.tolist() == [123456792, 0.1]

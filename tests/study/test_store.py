@@ -243,3 +243,17 @@ def test_a_run_that_is_older_than_a_setting_has_its_default(tmp_path):
     assert dcckp.read_store(tmp_path).seed.tolist() == [0]
     assert dcckp.experiment(store=tmp_path, **SHORT).offline_error[0] == 1.5
     assert dcckp.experiment(store=tmp_path, seed=1, **SHORT).attrs["reused"] == 0
+
+
+def test_a_name_is_only_a_label(tmp_path):
+    def nothing(problem, rng):
+        problem.report(problem.evaluate([]))
+
+    worst = dcckp.Bound(lambda k, d, a: k * d, lambda k, g, d: g < k * d, "chernoff", version=1)
+    studies = [{"algorithm": dcckp.Algorithm(nothing, "posdc", version=1)}, {"bound": worst}, {}]
+    for reused in (0, 3):
+        tables = [dcckp.experiment(store=tmp_path, **SHORT, **study) for study in studies]
+        assert [table.attrs["reused"] for table in tables] == [reused] * 3
+        assert len({table.offline_error[0] for table in tables}) == 3
+    with pytest.raises(ValueError, match="two algorithms are called 'posdc'"):
+        dcckp.experiment(algorithm=[studies[0]["algorithm"], "posdc"])
