@@ -27,6 +27,7 @@ Symbols, as in the paper:
 Words:
 
     packing    a set of items
+    spread     V, which is the variance of a packing's weight up to a constant factor
     sums       a packing's P, E and V, which are all that an evaluation tells
     margin     C* − E, the room that a packing needs beyond its expected weight
     feasible   also *safe*: C* ≤ C

@@ -1,16 +1,18 @@
 """Whatever can take long shows how it goes, and quick work shows nothing."""
 
+import os
+
 import pytest
 
 import dcckp
 from dcckp.common import messages
 
-from .support import wait_for
+from .support import python, wait_for
 
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(messages, "PATIENCE", 0.001)
+    monkeypatch.setattr(messages, "DELAY", 0.001)
 
 
 def waiting_for(text, capsys):
@@ -51,6 +53,12 @@ def test_work_within_work_shows_nothing(impatient, capsys):
 
 
 def test_quick_work_shows_nothing(monkeypatch, capsys):
-    monkeypatch.setattr(messages, "PATIENCE", 600)
+    monkeypatch.setattr(messages, "DELAY", 600)
     dcckp.history(iterations=100)
     assert capsys.readouterr() == ("", "")
+
+
+def test_progress_can_be_switched_off():
+    program = "import dcckp; dcckp.common.messages.DELAY = 0.001; dcckp.history(iterations=10**7)"
+    done = python("-c", program, env=os.environ | {"TQDM_DISABLE": "1"})
+    assert (done.returncode, done.stderr) == (0, "")

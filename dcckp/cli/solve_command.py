@@ -22,7 +22,7 @@ from ..readers.files import read_knapsack
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    # It is optional only to argparse, which takes a file after --capacity for one more of those.
+    # Optional, because --capacity may consume the name of the file. `_file` then recovers it.
     add("file", nargs="?", help="a table of items (CSV or .xlsx), or a benchmark instance")
     add("--alpha", required=True, help="the accepted probability of overflow")
     add("--delta", help="the furthest that a weight can be from its mean, unless the file says")
@@ -108,15 +108,15 @@ def _answers(args: argparse.Namespace) -> list[Assessment | Solution]:
     capacities = _capacities(args.capacity)
     first = capacities[0] if capacities else None
     knapsack = read_knapsack(file, first, args.instance, columns=args.columns)
-    risk = {"alpha": args.alpha, "delta": args.delta, "bound": args.bound}
+    asked = {"alpha": args.alpha, "delta": args.delta, "bound": args.bound}
     answer: Callable[..., Assessment | Solution]
     if args.check:
-        answer = partial(assess, knapsack, _items(knapsack, args.check), **risk)
+        answer = partial(assess, knapsack, _items(knapsack, args.check), **asked)
     else:
         answer = partial(
             solve,
             knapsack,
-            **risk,
+            **asked,
             time_limit=args.time_limit,
             include=_items(knapsack, args.include),
             exclude=_items(knapsack, args.exclude),

@@ -5,6 +5,7 @@ import inspect
 import multiprocessing
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO
@@ -13,7 +14,7 @@ from tqdm import tqdm
 
 from . import jupyter
 
-PATIENCE = 3  # seconds of work before its progress is shown
+DELAY = 3  # seconds of work before its progress is shown
 _one_bar = threading.Lock()
 
 
@@ -45,12 +46,12 @@ def printable(text: str) -> str:
 
 @contextlib.contextmanager
 def progress(
-    title: str, total: int | None = None, done: Callable[[], int] = int, **look: Any
+    title: str, total: int | None = None, done: Callable[[], int] = lambda: 0, **for_tqdm: Any
 ) -> Iterator[None]:
     """Show how some work goes, if it lasts: the share of `total` that is `done`, or just the time.
 
     Another thread asks, so the work need not pause. Work within other work shows nothing, and
-    neither does a worker process. `look` is for tqdm.
+    neither does a worker process.
     """
     if multiprocessing.parent_process() or not _one_bar.acquire(blocking=False):
         yield
@@ -58,20 +59,23 @@ def progress(
     is_over, is_drawing = threading.Event(), threading.Lock()
 
     def follow(options: dict[str, Any]) -> None:
+        began = time.time()
         if is_over.wait(options["delay"]):
             return
         with is_drawing, contextlib.suppress(OSError), tqdm(**options) as bar:
-            bar.start_t -= options["delay"]
-            bar.update(done() - bar.n)
-            while not is_over.wait(1):
+            bar.start_t = began
+            while not is_over.is_set():
                 bar.update(done() - bar.n)
+                is_over.wait(1)
             bar.n = done()
 
     try:
         layout = "{percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]" if total else "{elapsed}"
-        usual = {"desc": printable(title), "bar_format": "{desc}: " + layout, "delay": PATIENCE}
-        fixed = {"total": total, "file": _stream(), "ncols": 80, "miniters": 0, "smoothing": 0}
-        threading.Thread(target=follow, args=[usual | look | fixed], daemon=True).start()
+        usual = {"desc": printable(title), "bar_format": "{desc}: " + layout, "delay": DELAY}
+        place = {"file": _stream(), "ncols": 80 if jupyter.in_notebook() else None}
+        each_time = {"total": total, "miniters": 0, "mininterval": 0, "smoothing": 0}
+        options = usual | for_tqdm | place | each_time
+        threading.Thread(target=follow, args=[options], daemon=True).start()
         yield
     finally:
         is_over.set()

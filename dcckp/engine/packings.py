@@ -28,10 +28,15 @@ class Pool(NamedTuple):
     bits: np.ndarray  # (rows, words) bit i % 64 of word i // 64 says whether item i is packed
 
 
+@helper
+def count_words(n: int) -> int:
+    """For n items, with a bit for the blank. That bit, and those after it, mean nothing."""
+    return (n >> 6) + 1
+
+
 def new_pool(items: np.ndarray, rows: int) -> Pool:
     """A pool of empty packings."""
-    n = len(items) - 1
-    words = n // WORD + 1  # with a bit for the blank. That bit, and those after it, mean nothing.
+    words = count_words(len(items) - 1)
     return Pool(items, np.zeros(rows, SUMS), np.zeros((rows, words), np.int64))
 
 

@@ -77,9 +77,9 @@ class Assessment(Answer):
     def __str__(self) -> str:
         lines = [
             f"This packing of {len(self.items)} item(s) is {self.verdict}:",
-            *_items(self),
+            *_item_lines(self),
             f"profit                {self.profit:,}",
-            *_risk(self),
+            *_risk_lines(self),
             *assumptions(self),
         ]
         return "\n".join(lines)
@@ -143,9 +143,9 @@ class Solution(Answer):
             deterministic += f", or up to {self.deterministic_gap:,.6g} more"
         lines = [
             f"Pack {len(self.items)} item(s):",
-            *_items(self),
+            *_item_lines(self),
             f"profit                {self.profit:,} ({self.verdict})",
-            *_risk(self),
+            *_risk_lines(self),
             f"cost of safety        {self.safety_cost:,} "
             f"(the deterministic optimum is {deterministic})",
             *assumptions(self),
@@ -162,11 +162,11 @@ def listed(names: list[str]) -> str:
     return printable(", ".join(counted(names)))
 
 
-def _items(answer: Answer) -> list[str]:
+def _item_lines(answer: Answer) -> list[str]:
     return [f"  {printable(name)}" for name in counted(answer.names)]
 
 
-def _risk(answer: Answer) -> list[str]:
+def _risk_lines(answer: Answer) -> list[str]:
     return [
         f"expected weight       {answer.weight:,}",
         f"safe capacity C*      {answer.c_star:,.12g} of {answer.capacity:,}",

@@ -31,7 +31,7 @@ def _checked(knapsack: object) -> Knapsack:
     return knapsack
 
 
-def _risk(
+def _asked_risk(
     given: object, alpha: float, delta: object, bound: BoundLike | None, quick: bool = False
 ) -> Risk:
     """Without a bound it has the tightest that applies."""
@@ -66,12 +66,13 @@ def _name_and_count(subject: str, text: str, known: Collection[str]) -> tuple[st
     raise ValueError(message)
 
 
-def _chosen(
+def _indices(
     subject: str, knapsack: Knapsack, given: ItemsLike, included: Collection[int] | None = None
 ) -> np.ndarray:
     """The sorted indices of the items that a user gave by index, by name, or as "3 × name".
 
-    A name stands for one item. Beside some `included` ones, it stands for all others that have it.
+    A name stands for one copy. For `exclude`, which is given the `included` items, a bare name
+    stands for every copy that is not among those.
     """
     items: set[int] = set()
     counts: Counter[str] = Counter()
@@ -107,7 +108,7 @@ def _chosen(
     return np.array(sorted(items), np.int64)
 
 
-def _plain(number: Fraction) -> float:
+def _as_number(number: Fraction) -> float:
     return int(number) if number.denominator == 1 else float(number)
 
 
@@ -124,8 +125,8 @@ def _assessed(risk: Risk, items: np.ndarray, capacity: float) -> Assessment:
     return Assessment(
         items=items.tolist(),
         names=list(map(knapsack.name_of, items.tolist())),
-        profit=_plain(exact_sum(knapsack.profits[items])),
-        weight=_plain(weight),
+        profit=_as_number(exact_sum(knapsack.profits[items])),
+        weight=_as_number(weight),
         # If it is safe, only rounding could put its C* above the capacity.
         c_star=min(c_star, float(capacity)) if is_safe else c_star,
         capacity=capacity,
@@ -172,9 +173,9 @@ def assess(
     >>> found.safe, round(found.overflow_probability, 3)
     (False, 0.159)
     """
-    risk = _risk(knapsack, alpha, delta, bound, quick=True)
+    risk = _asked_risk(knapsack, alpha, delta, bound, quick=True)
     capacity = knapsack.capacity if capacity is None else as_capacity(capacity)
-    return _assessed(risk, _chosen("the packing", risk.knapsack, items), capacity)
+    return _assessed(risk, _indices("the packing", risk.knapsack, items), capacity)
 
 
 def solve(
@@ -228,10 +229,10 @@ def solve(
     [0]
     """
     deadline = time.monotonic() + values.amount("time_limit", time_limit)
-    risk = _risk(knapsack, alpha, delta, bound, quick=True)
+    risk = _asked_risk(knapsack, alpha, delta, bound, quick=True)
     capacity = knapsack.capacity if capacity is None else as_capacity(capacity)
-    forced = _chosen("include", risk.knapsack, include)
-    barred = _chosen("exclude", risk.knapsack, exclude, included=set(forced.tolist()))
+    forced = _indices("include", risk.knapsack, include)
+    barred = _indices("exclude", risk.knapsack, exclude, included=set(forced.tolist()))
     if len(both := np.intersect1d(forced, barred)):
         raise ValueError(f"{knapsack.name_of(both[0])!r} is both included and excluded")
     if len(forced) and not (alone := _assessed(risk, forced, capacity)).safe:
@@ -253,10 +254,10 @@ def solve(
     return Solution(
         **{name: fact for name, fact in vars(best).items() if name != "safe"},
         optimal=safe.ceiling == safe.profit,
-        gap=_plain((safe.ceiling - safe.profit) * unit),
-        deterministic_profit=_plain(riskless),
-        deterministic_gap=_plain(max(0, certain.ceiling - certain.profit) * unit),
-        safety_cost=_plain((certain.profit - safe.profit) * unit),
+        gap=_as_number((safe.ceiling - safe.profit) * unit),
+        deterministic_profit=_as_number(riskless),
+        deterministic_gap=_as_number(max(0, certain.ceiling - certain.profit) * unit),
+        safety_cost=_as_number((certain.profit - safe.profit) * unit),
         included=list(map(knapsack.name_of, forced.tolist())),
         excluded=list(map(knapsack.name_of, barred.tolist())),
     )
@@ -283,12 +284,16 @@ def front_of(risk: Risk, cores: int | None = None, exact_only: bool = False) -> 
 
 
 def front(
-    knapsack: Knapsack, *, alpha: float, delta: float | None = None, bound: BoundLike | None = None
+    knapsack: Knapsack,
+    *,
+    alpha: float,
+    delta: float | None = None,
+    bound: BoundLike | None = None,
+    workers: int | None = None,
 ) -> Front:
     """The best safe packing for every capacity at once, with a proven limit on what it misses.
 
-    It is exact for a few hundred items. For 10,000 it takes half a minute of one core, and
-    uses them all.
+    It is exact for a few hundred items. For 10,000 it takes half a minute on one core.
 
     Parameters
     ----------
@@ -296,6 +301,8 @@ def front(
         Of up to 10,000 items, which may have decimals. Its capacity plays no part.
     alpha, delta, bound
         As for `solve`.
+    workers : int, optional
+        How many cores to use. By default all. The front is the same on any number.
 
     Returns
     -------
@@ -310,7 +317,8 @@ def front(
     True
     """
     values.whole("the number of items in a front", _checked(knapsack).n, 1, MAX_N)
-    return front_of(_risk(knapsack, alpha, delta, bound))
+    cores = None if workers is None else values.whole("workers", workers, 1, 4096)
+    return front_of(_asked_risk(knapsack, alpha, delta, bound), cores)
 
 
 def _refusal(reason: str) -> ValueError:
@@ -348,7 +356,7 @@ def true_optimum(
     has_one_delta = delta not in (None, OWN) and values.amount("delta", delta) > 0
     if has_one_delta and (reason := tabulation.why_too_many(knapsack)):
         raise _refusal(reason)
-    risk = _risk(knapsack, alpha, delta, bound)
+    risk = _asked_risk(knapsack, alpha, delta, bound)
     everything = risk.spread_of(np.arange(knapsack.n))
     everything_safe = int(knapsack.weights.sum() + np.ceil(risk.margin(everything)))
     if reason := tabulation.why_too_large(knapsack, everything_safe):

@@ -123,7 +123,7 @@ def _first_ceilings(
 
 
 def _windows(model: Model, pool: ThreadPoolExecutor, cores: int) -> list[Window]:
-    """The first step. Each core takes a part of the ranges."""
+    """Step 1 of the method above. Each core takes a part of the ranges."""
     grid = _grid(model)
     by_count = pool.submit(_bounds_by_count, model, grid[:, 1:])
     ranges = _straight_ranges(model, 0, model.total_spread)
@@ -173,7 +173,7 @@ class _Finder:
         raise AssertionError("every step comes from a window")
 
 
-def _side_by_side(
+def _solve_in_parallel(
     model: Model, windows: list[Window], pool: ThreadPoolExecutor, cores: int
 ) -> Iterator[Solved]:
     """The windows, solved in order. Each may use the work that earlier ones have saved.
@@ -204,16 +204,19 @@ def front_by_sweep(model: Model, cores: int | None, exact_only: bool) -> Stairca
     cores = cores or joblib.cpu_count()
     given: list[tuple[Window, int]] = []
     pieces, ceilings = [], []
-    with ThreadPoolExecutor(cores) as pool:
+    pool = ThreadPoolExecutor(cores)
+    try:
         with messages.progress("front, first ceiling"):
             windows = _windows(model, pool, cores)
         with messages.progress("front", len(windows), lambda: len(given)):
-            for solved in _side_by_side(model, windows, pool, cores):
+            for solved in _solve_in_parallel(model, windows, pool, cores):
                 if exact_only and solved.ceilings.any():
                     raise GapError
                 given.append((solved.window, solved.work))
                 pieces.append((solved.c_stars, solved.profits))
                 ceilings.append(solved.ceilings)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # Ctrl-C need not wait for the threads
 
     c_stars, profits = _joined(pieces)
     cells = np.concatenate([*(window.cells[:-1] for window in windows), windows[-1].cells[-1:]])

@@ -1,4 +1,7 @@
-"""What a user's algorithm sees of its problem. `native/twin_problem.py` is the same, compiled."""
+"""What a user's algorithm sees of its problem.
+
+`native/twin_problem.py` is the same for compiled code, but for `problem(bits)`.
+"""
 
 import contextlib
 import math
@@ -10,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine.packings import WORD
+from ..engine.packings import WORD, count_words
 from ..engine.search import Trace
 from ..problem.risk import Task, c_star, safety
 from .referee import REPEATED_ITEM, Referee, name_best, spend, tick, unknown_item
@@ -97,7 +100,7 @@ class RunIsOver(BaseException):
 
 
 class _Receipt(NamedTuple):
-    """What the referee believes of a packing, whatever has been done to its fields."""
+    """A packing's true sums and items, which an edit of its fields cannot change."""
 
     run: int
     totals: Totals
@@ -347,7 +350,7 @@ class Problem:
         name_best(self._state, totals.profit, totals.weight, totals.spread, population)
         if self._referee.keeps_items and items is not self._best_items:
             self._best_items = items
-            is_packed = np.zeros((self.n // WORD + 1) * WORD, bool)
+            is_packed = np.zeros(count_words(self.n) * WORD, bool)
             is_packed[np.fromiter(items, int)] = True
             self._referee.note_items(np.packbits(is_packed, bitorder="little").view("<i8"))
 

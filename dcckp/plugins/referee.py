@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..engine.compiling import unsigned
-from ..engine.packings import WORD
+from ..engine.packings import count_words
 from ..engine.search import ENTRY, Trace
 from ..problem.dynamics import Schedule
 from ..problem.risk import Task
@@ -97,7 +97,7 @@ def spend(state: Clock) -> None:
 def name_best(state: Clock, profit: int, weight: int, spread: int, population: int) -> None:
     """Have the packing with these sums scored from now on."""
     if not population >= 0:
-        raise ValueError("report's population is a number of members, and cannot be negative")
+        raise ValueError("report's population is a number of members, from 0")
     state.profit, state.weight, state.spread = profit, weight, spread
     state.population = int(population)
     state.has_reported = True
@@ -138,7 +138,7 @@ class Referee:
         state.logged[:] = -1
         self._logs: list[np.ndarray] = []
         self._packings: dict[int, np.ndarray] = {}
-        self.note_items(np.zeros(task.knapsack.n // WORD + 1, np.int64))
+        self.note_items(np.zeros(count_words(task.knapsack.n), np.int64))
 
         @lru_cache(maxsize=2**16)
         def tail(slack: int, spread: int) -> float:

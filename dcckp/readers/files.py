@@ -12,8 +12,9 @@ import pandas as pd
 from ..common import messages, values
 from ..problem.knapsack import Knapsack
 from . import items, layouts, lookalikes, sheets, table
+from .headings import Heading
 from .items import Items
-from .sheets import MAX_BYTES, Heading, ReadError, Row, Sheet
+from .sheets import MAX_BYTES, ReadError, Row, Sheet
 from .table import agreed_unit, read_numbers
 
 _COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
@@ -86,7 +87,7 @@ def _lacks_a_column(sheet: Sheet) -> ReadError | None:
     return None
 
 
-def _instance(
+def _read_items(
     file: str, found: list[Sheet], instance: str | int | None, fields: list[str]
 ) -> tuple[Sheet, Items]:
     """The table that was asked for, or else an instance of a benchmark file."""
@@ -156,7 +157,7 @@ def read_knapsack(
             file, found = "the DataFrame", [sheets.of_frame("the DataFrame", path)]
         else:
             file, found = str(path), _sheets(path, with_hidden=instance is not None)
-        sheet, read = _instance(file, found, instance, fields)
+        sheet, read = _read_items(file, found, instance, fields)
     capacity = read.capacity if capacity is None else capacity
     if capacity is None:
         raise ReadError(

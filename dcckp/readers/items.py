@@ -8,7 +8,8 @@ import pandas as pd
 
 from ..problem.knapsack import Reading
 from . import lookalikes
-from .sheets import MAX_ITEMS, MONEY, NAMES, PIECES, SPREADS, Heading, ReadError, words
+from .headings import MONEY, NAMES, PIECES, SPREADS, Heading, words
+from .sheets import MAX_ITEMS, ReadError
 from .table import Table, agreed_unit, read_numbers, stated_units, where
 
 _PIECES = rf"(x|×|{PIECES}\.?)?"

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from . import items
-from .sheets import MAX_ITEMS, Heading, Sheet, words
+from .headings import Heading, words
+from .sheets import MAX_ITEMS, Sheet
 from .table import Table, read_numbers, where
 
 # Pisinger's line of dashes, or the error of a spreadsheet that took the line for a formula.
@@ -30,6 +31,7 @@ class Instance(NamedTuple):
     rows: pd.Series
     fields: str
     solution: list[str] | None = None  # None if the layout says whether profit comes first
+    separator: str | None = None  # between the fields of a row; None for spaces
 
 
 def _width(lines: pd.Series) -> int:
@@ -80,7 +82,9 @@ def _pisinger(sheet: Sheet, lines: pd.Series) -> Iterator[Instance]:
         n, capacity = (_stated(sheet, block.head(5), label) for label in "nc")
         rows = rest[~rest.str.match(r"(n|c|z|time)\b").cummin()]
         description = f"Pisinger's csv, instance {name[:60]},"
-        yield Instance(name, description, n, capacity, rows, "id profit weight chosen")
+        separator = next((mark for mark in ";\t" if mark in "".join(rows.head(1))), ",")
+        fields = "id profit weight chosen"
+        yield Instance(name, description, n, capacity, rows, fields, separator=separator)
 
 
 def _thief(sheet: Sheet, lines: pd.Series) -> Instance:
@@ -143,11 +147,8 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
     rows, line = instance.rows, instance.n.index[0]
     usual = re.sub("profit weight|weight profit", " ".join(columns) or r"\g<0>", instance.fields)
     fields = columns if len(columns) > 2 else usual.split()
-    # Only Pisinger's csv has a separator. Between spaces, as between commas, 1.234 is a decimal.
-    between = None
-    if "chosen" in instance.fields:
-        between = next((mark for mark in ";\t" if mark in "".join(rows.head(1))), ",")
-    sheet = sheet._replace(separator=between or ",")
+    between = instance.separator
+    sheet = sheet._replace(separator=between or ",")  # between spaces too, 1.234 is a decimal
     headed = rows.head(1)[rows.head(1).str.contains("(?i)weight")]
     sheet.refuse(headed, lambda text: f"a benchmark has no headings: delete {text!r}, give columns")
     hint = "" if instance.solution is None else f". {UNKNOWN}"

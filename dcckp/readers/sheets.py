@@ -1,9 +1,8 @@
-"""A text or a DataFrame as a sheet of numbered rows, and what a heading among them says."""
+"""A text or a DataFrame as a sheet: numbered rows of cells, of which nothing is understood yet."""
 
 import csv
 import itertools
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -13,24 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ..problem.knapsack import as_printed
+from . import headings
 
-MASSES = {"mg", "g", "kg", "t", "ton", "oz", "lb"}
-MONEY = {"$", "€", "£", "¥", "₹", "chf"}
-UNITS = MASSES | MONEY | {"ml", "l", "kb", "mb", "gb", "tb"}
-PIECES = r"(pc|piece|unit|item|ea|each|stk|stück|box|pack|set|pair)s?"  # which are no units
-SPREADS = {"delta", "sigma", "variance"}
-NAMES = ["name", "item", "item name", "description", "product", "article"]  # the best first
-_ROLES = SPREADS | {"profit", "weight", "capacity"}
-_FILLERS = {"mean", "average", "avg", "expected", "approx", "net", "gross", "each", "in", "of"}
-# The first word of each group stands for the others.
-_SPELLINGS = (
-    "profit value, capacity capacities, quantity quantities qty, delta δ, sigma σ sd std, "
-    "id index, weight, variance, name, item, description, product, article, "
-    "mg milligram, g gr gram gramme, kg kilo kilogram kilogramme, t tonne, ton, oz ounce, "
-    "lb pound, $ usd dollar, € eur euro, £ gbp"
-)
-_USUAL = {word: group.split()[0] for group in _SPELLINGS.split(",") for word in group.split()}
-_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]][\w ]*")  # with the words that follow them
 MAX_ITEMS = 2 * 10**6
 MAX_CELLS = 10**8
 MAX_BYTES = 256 * 2**20
@@ -38,46 +21,6 @@ UNCOMPUTED = "=(a formula that was never computed)"  # what such a cell holds
 
 Cell = str | float  # a float was a number already, so it has no decimal mark to doubt
 Row = tuple[int, list[Cell]]  # with its line
-
-
-def words(text: str) -> list[str]:
-    """The words, numbers and signs in a text, each in its usual spelling."""
-    text = unicodedata.normalize("NFKC", text).replace("Σ", " total ").casefold()
-    text = re.sub(r"\+/?-|[-±_.:#^]", " ", text)
-    text = re.sub(r"\b((std?|standard) *dev(iations?)?|s d)\b", "sigma", text)
-    found = re.findall(r"[^\W\d]+|\d+|\S", text)
-    return [_USUAL.get(word.removesuffix("s"), _USUAL.get(word, word)) for word in found]
-
-
-class Heading:
-    """`Weight_SD (grams)` has the label "weight sigma", the role "sigma" and the unit "g".
-
-    It has a role only if all words outside its brackets are understood. So `weight limit`,
-    `value/kg` and `sd of profit` are other columns, whose role is "".
-    """
-
-    def __init__(self, text: str) -> None:
-        plain = unicodedata.normalize("NFKC", text)
-        label = words(_BRACKETS.sub(" ", plain))
-        said = label + words(re.sub(r"[][(),]", " ", " ".join(_BRACKETS.findall(plain))))
-        roles = _ROLES.intersection(label)
-        if roles and SPREADS.intersection(said):  # as in `weight_sd` and `Weight (sd)`
-            roles = _ROLES.intersection(said) - {"weight"}
-        no_unit = _ROLES | _FILLERS | ({"2", "squared"} if roles == {"variance"} else set())
-        is_understood = set(label) <= no_unit | (MONEY if roles == {"profit"} else UNITS)
-        is_rate = roles == {"profit"} and MASSES.intersection(said)  # as in `value ($/kg)`
-        self.text = text
-        self.label = " ".join(label)
-        self.role = roles.pop() if len(roles) == 1 and is_understood and not is_rate else ""
-        self.unit = " ".join(word for word in said if word not in no_unit)
-
-    def __repr__(self) -> str:
-        return repr(self.text)
-
-
-def roles(cells: Iterable[object]) -> set[str]:
-    """What the columns would hold if these cells were their headings."""
-    return {Heading(text).role for text in map(str, cells) if not text[:1].isdigit()} - {""}
 
 
 class ReadError(ValueError):
@@ -135,7 +78,7 @@ def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
 def _fit(sample: str, separator: str) -> tuple[int, int]:
     """The right separator brings out the most headings or, if there are none, splits every line."""
     top = [cells for _, cells in Sheet("", partial(_csv_rows, "", sample, separator)).rows(100)]
-    known = max((len(roles(cells)) for cells in top), default=0)
+    known = max((len(headings.roles(cells)) for cells in top), default=0)
     return known, min(map(len, top), default=0)
 
 
@@ -169,8 +112,8 @@ def _frame_cell(value: object) -> Cell:
 def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
     """Its headings are row 1. An index that does more than number the rows is a column."""
     check_size(name, len(frame), frame.size)
-    labels = {Heading(str(column)).label for column in frame.columns}
-    if frame.index.astype(object).inferred_type == "string" and labels.isdisjoint(NAMES):
+    labels = {headings.Heading(str(column)).label for column in frame.columns}
+    if frame.index.astype(object).inferred_type == "string" and labels.isdisjoint(headings.NAMES):
         frame = frame.reset_index(names="name")
     elif any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
         frame = frame.reset_index(allow_duplicates=True)

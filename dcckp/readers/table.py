@@ -13,21 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ..problem.knapsack import MAX_VALUE
-from .sheets import (
-    MASSES,
-    MONEY,
-    PIECES,
-    UNCOMPUTED,
-    UNITS,
-    Cell,
-    Heading,
-    ReadError,
-    Row,
-    Sheet,
-    check_size,
-    roles,
-    words,
-)
+from .headings import MASSES, MONEY, PIECES, UNITS, Heading, roles, words
+from .sheets import UNCOMPUTED, Cell, ReadError, Row, Sheet, check_size
 
 CURRENCY_SIGNS = "$€£"  # which may stand beside a number
 _PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−", "   -")

@@ -13,7 +13,8 @@ import openpyxl
 from openpyxl.utils import coordinate_to_tuple
 from openpyxl.utils.escape import unescape
 
-from .sheets import MAX_BYTES, MONEY, UNCOMPUTED, Cell, ReadError, Sheet, check_size, words
+from .headings import MONEY, words
+from .sheets import MAX_BYTES, UNCOMPUTED, Cell, ReadError, Sheet, check_size
 
 
 class _Measure(float):

@@ -128,7 +128,7 @@ def experiment(
     >>> len(table), table.groupby("algorithm").offline_error.mean().idxmin()
     (6, 'posdc')
     """
-    study = Study.of(locals())
+    study = Study.of(locals())  # every parameter is a field of it
     runs = study.runs
     folder = None if study.store is None else Store(study.store)
     groups = grid(study, range(runs))
@@ -159,7 +159,7 @@ def experiment(
 
 
 def _jobs_of(groups: list[list[Setting]], runs: int) -> list[Job]:
-    """Run by run, not setting by setting: the time left is honest, and a partial study balanced."""
+    """Run by run: so the estimate of the time left holds, and a partial study is balanced."""
     return [Job(setting, run) for group in groups for run in range(runs) for setting in group]
 
 

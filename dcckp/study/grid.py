@@ -180,7 +180,7 @@ def _check_positive(label: str, knapsack: Knapsack, delta: float | None) -> None
         raise values.refuse(f"the delta of item {item} in {label}", knapsack.deltas[item], allowed)
 
 
-def _risk(label: str, knapsack: Knapsack, delta: Any, bound: Bound, alpha: float) -> Risk:
+def _rounded_risk(label: str, knapsack: Knapsack, delta: Any, bound: Bound, alpha: float) -> Risk:
     """With a warning if some own variances are so large that a run cannot hold the others well."""
     risk = Risk.of(knapsack, None if delta == OWN else delta, bound, alpha).rounded()
     units = risk.spreads[risk.variances > 0] >> risk.count_bits
@@ -199,7 +199,7 @@ def _combinations(
     """Every distinct combination of the numbers and a rule, with its usual window."""
     usual_window = cache(partial(_usual_window, knapsack.weights))
     first, ceiling = int(knapsack.capacity), int(knapsack.weights.sum())
-    axes = {name: study.axis(name) for name in ("r", "eta", *NUMBERS)}  # η follows r, so they lead
+    axes = {name: study.axis(name) for name in ("r", "eta", *NUMBERS)}  # the first two vary slowest
     seen = set()
     for combination in itertools.product(*axes.values()):
         given = dict(zip(axes, combination))
@@ -247,7 +247,7 @@ def _settings(
     bounds = [(one, _versions("bound", one)) for one in lookup.bounds(parts.bounds, usual)]
     algorithms = [(one, _versions("algorithm", one)) for one in parts.algorithms]
     risks = {
-        (delta, bound.name, alpha): _risk(label, knapsack, delta, bound, alpha)
+        (delta, bound.name, alpha): _rounded_risk(label, knapsack, delta, bound, alpha)
         for delta, (bound, _), alpha in itertools.product(study.delta, bounds, study.alpha)
     }
     combinations = list(_combinations(knapsack, study, parts.rules))

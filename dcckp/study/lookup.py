@@ -23,6 +23,7 @@ from ..problem.bounds import Bound, as_bound
 from ..problem.knapsack import MAX_N, Knapsack
 from ..readers.files import read_knapsack
 from .settings import USUAL_N, Study
+from .store import KEY, SERIES
 
 AnyAlgorithm: TypeAlias = BuiltIn | Algorithm
 Named = TypeVar("Named", AnyAlgorithm, Bound)
@@ -33,8 +34,8 @@ _USUAL_MEASURES = ("offline_error", "mean_population")
 _TAKEN = {
     *Study.model_fields,
     *_USUAL_MEASURES,
-    *("evaluations", "run", "number", "late_start", "stopped_early", "series", "crc"),
-    *("knapsack", "algorithm_version", "bound_version", "algorithm_code", "bound_code", "window"),
+    *KEY,
+    *("run", "number", "late_start", "stopped_early", SERIES, "crc"),
     *("uncertainty_cost", "bound_cost", "tracking_error", "optimum_gap", "reference"),
     *("at", "items", "log", "populations", "setting", "stretches"),
 }
@@ -108,12 +109,15 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
     for given in listed:
         if isinstance(given, Knapsack):
             new = [Instance(f"knapsack-{given.fingerprint[:8]}", given)]
-        elif isinstance(given, str) and given.partition(" cv=")[0] in KINDS:  # as it is labelled
-            new = _benchmarks(dict(zip(("kind", "cv"), given.split(" cv="))), sizes)
+        elif isinstance(given, str) and given in KINDS:
+            new = _benchmarks({"kind": given}, sizes)
         elif isinstance(given, Mapping) and "kind" in given:
             new = _benchmarks(given, sizes)
         elif file := _as_file(given):
             new = [_read(file, capacity, taken={one.label: one.knapsack for one in found.values()})]
+        elif isinstance(given, str) and given.partition(" cv=")[0] in KINDS:  # as it is labelled
+            kind, _, cv = given.partition(" cv=")
+            new = _benchmarks({"kind": kind, "cv": cv}, sizes)
         elif isinstance(given, pd.DataFrame):
             raise ValueError("instance is a DataFrame: give dcckp.read_knapsack(table, capacity)")
         else:
@@ -193,7 +197,8 @@ def measures(given: object) -> dict[str, Measure]:
             name = values.choice("each of measures", function, scoring.MEASURES, otherwise)
             found[name] = scoring.MEASURES[name]
             continue
-        name = label_of(function, taken=scoring.MEASURES.keys() - _TAKEN)  # as a store keeps ours
+        # It must not pass for a built-in measure, which a store keeps under that name.
+        name = label_of(function, taken=scoring.MEASURES.keys() - _TAKEN)
         if name in _TAKEN:
             raise ValueError(f"your measure is called {name}, and that name is taken: rename it")
         if name in found:

@@ -69,7 +69,7 @@ def _run_built_in(
 def prepare(algorithm: AnyAlgorithm) -> None:
     """Compile a user's function if it asks for that, so that it is refused before any run."""
     if isinstance(algorithm, Algorithm) and is_compiled(algorithm.function):
-        from ..plugins.native import host  # it teaches numba much, which takes time
+        from ..plugins.native import host  # slow to import
 
         host.prepare(algorithm.function)
 

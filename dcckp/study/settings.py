@@ -1,26 +1,27 @@
 """The one model of the settings, for `experiment`, `history`, `curves` and the notebooks.
 
 The grid, the columns of the table of runs, the store's key and the statistics' idea of a setting
-all come from here. A new setting is a field of `Grid` and a keyword of `experiment`. Its default
-must mean "as before": stored runs that lack it are read as having that.
+all come from here. A new setting is a field of `RunSettings` and a keyword of `experiment`. Its
+default must mean "as before": stored runs that lack it are read as having that.
 """
 
 import itertools
+import os
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo
 
-from ..common import values
+from ..common import messages, values
 from ..problem.knapsack import MAX_N, MAX_VALUE
 from ..problem.risk import OWN
 
 MAX_RUNS = 10**7
 MAX_LIST = 99_999
-# What these mean if they are left out, for a named benchmark. `grid.py` has the defaults that vary.
-USUAL_N = 100
+# What these mean if they are left out. `grid.py` has the defaults that vary.
+USUAL_N = 100  # these two for a named benchmark
 USUAL_DELTA = 25.0
-USUAL_BOUND = "chernoff"
+USUAL_BOUND = "chernoff"  # for items that share a δ
 
 
 def _by(check: Callable[..., object], *limits: object) -> BeforeValidator:
@@ -40,6 +41,12 @@ def _delta(name: str, given: object) -> object:
     return OWN if isinstance(given, str) and given == OWN else values.amount(name, given)
 
 
+def _store(name: str, given: Any) -> object:
+    if isinstance(given, str) and values.or_none(given) is None and os.path.isdir(given):
+        messages.warn(f"store={given} means no store; for the folder of that name write ./{given}")
+    return values.or_none(given)
+
+
 def _listed(name: str, given: object) -> list[object]:
     given = values.unquoted(name, given)
     if name in ("n", *NUMBERS) and isinstance(given, str) and "," in given:
@@ -56,7 +63,7 @@ Maybe = Annotated[Value | None, BeforeValidator(values.or_none)]
 Width = Annotated[int, _whole(0, MAX_VALUE)]
 
 
-class Grid(BaseModel, frozen=True, defer_build=True):
+class RunSettings(BaseModel, frozen=True, defer_build=True):
     """The settings that a run depends on. `lookup.py` and `capacities.py` check those of `Any`."""
 
     instance: Axis[Any] = ["uncorrelated"]
@@ -74,13 +81,13 @@ class Grid(BaseModel, frozen=True, defer_build=True):
     capacities: Annotated[Maybe[Any], _by(values.unquoted)] = None  # a list may be one series
 
 
-class Study(Grid, frozen=True):
+class Study(RunSettings, frozen=True):
     """Those, and how the runs are made and measured."""
 
     runs: Annotated[int, _whole(1, MAX_RUNS)] = 30
     decompose: Annotated[bool, _by(values.flag)] = False
     workers: Maybe[Annotated[int, _whole(1, 4096)]] = None
-    store: Maybe[Any] = None
+    store: Annotated[Any, _by(_store)] = None
     scheduler: Maybe[Any] = None
     measures: Annotated[Any, BeforeValidator(values.or_none), _by(values.unquoted)] = None
 
@@ -90,7 +97,11 @@ class Study(Grid, frozen=True):
         try:
             return cls.model_validate(given)
         except ValidationError as faults:
-            raise faults.errors()[0]["ctx"]["error"] from None
+            fault = faults.errors()[0]
+            pydantics = ValueError(
+                f"{fault['loc'][0]}: {fault['msg']}, got {fault['input']!r:.200}"
+            )
+            raise fault.get("ctx", {}).get("error", pydantics) from None
 
     def axis(self, name: str) -> list[Any]:
         """The distinct values of a setting that is a number."""
@@ -98,6 +109,6 @@ class Study(Grid, frozen=True):
         return list(dict.fromkeys(value)) if isinstance(value, list) else [value]
 
 
-SETTINGS = list(Grid.model_fields)
+SETTINGS = list(RunSettings.model_fields)
 NAMED = ("instance", "n", "algorithm", "bound", "capacities")  # a run gets these as objects,
 NUMBERS = [name for name in SETTINGS if name not in NAMED]  # and all others as they are

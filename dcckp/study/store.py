@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ..common import messages, values
-from .settings import NUMBERS, SETTINGS, Grid
+from .settings import NUMBERS, SETTINGS, RunSettings
 
 FORMAT = 1
 SYNC_SECONDS = 2
@@ -40,7 +40,7 @@ IF_ABSENT = {"algorithm_code": "", "bound_code": "", "window": 0}
 # profit even if it was unsafe, which is no measure of ours, and is only read.
 _IN_FILES = {"final_profit": "final_safe_profit", "final_profit_safe_or_not": "final_profit"}
 _FROM_FILES = {in_files: name for name, in_files in _IN_FILES.items()}
-_DEFAULTS = {name: np.ravel(Grid.model_fields[name].default).item() for name in NUMBERS}
+_DEFAULTS = {name: np.ravel(RunSettings.model_fields[name].default).item() for name in NUMBERS}
 SERIES = "series"  # beside the key: a digest of a run's capacities, if a user's function drew them
 
 _ANY_FORMAT = re.compile(r"runs-v(?P<format>\d+)-[^.]+\.")

@@ -1,4 +1,4 @@
-"""The experiments behind `study/defaults.py`: each factor's error against that of the best one."""
+"""The experiments behind `study/grid.py`: each factor's error against that of the best one."""
 
 import itertools
 

@@ -13,10 +13,7 @@ import numpy as np
 import pytest
 
 import dcckp
-from dcckp.exact.questions import front_of
 from dcckp.problem.benchmarks import KINDS
-from dcckp.problem.bounds import BOUNDS
-from dcckp.problem.risk import Risk
 
 from .. import skp
 from .measuring import median_ratio, process, report, seconds
@@ -84,9 +81,8 @@ def solve():
 
 def front_cores():
     for kind, (model, (cv, asked)) in zip(KINDS, MODELS.items()):
-        knapsack, delta = dcckp.benchmark(kind, 10_000, shift=100, cv=cv), asked.get("delta")
-        risk = Risk.of(knapsack, delta, BOUNDS[asked.get("bound", "exact")], asked["alpha"])
-        one, two = (partial(seconds, front_of, risk, cores) for cores in (1, 2))
+        sweep = partial(dcckp.front, dcckp.benchmark(kind, 10_000, shift=100, cv=cv), **asked)
+        one, two = (partial(seconds, sweep, workers=cores) for cores in (1, 2))
         speed = median_ratio(one, two, rounds=3)
         report(f"front, n = 10,000, {model}: two cores against one", speed, "×", least=1.5)
 

@@ -8,10 +8,8 @@ from hypothesis import strategies as st
 
 import dcckp
 from dcckp.exact import sweep, sweep_window, tabulation
-from dcckp.exact.questions import front_of
 from dcckp.problem.benchmarks import KINDS
 from dcckp.problem.bounds import BOUNDS
-from dcckp.problem.risk import Risk
 
 from ..support import own_z, subsets
 
@@ -205,12 +203,12 @@ def test_shapes_and_refusals():
 def test_the_front_is_the_same_on_any_number_of_cores(delta):
     """So little work is allowed that the windows' shares vary, and guesses at them go wrong."""
     knapsack = dcckp.benchmark(KINDS[1], 150, shift=100, cv=None if delta else 0.3)
-    risk = Risk.of(knapsack, delta, BOUNDS["chebyshev"], alpha=0.01)
+    risk = {"alpha": 0.01, "delta": delta, "bound": "chebyshev"}
     with (
         mock.patch.multiple(sweep, WINDOW_WORK=10**5, SHORT_WORK=0),
         mock.patch.object(tabulation, "MAX_ITEMS", 0),
     ):
-        one, *others = (front_of(risk, cores) for cores in (1, 2, 5))
+        one, *others = (dcckp.front(knapsack, **risk, workers=cores) for cores in (1, 2, 5))
     capacities = np.linspace(0, knapsack.weights.sum(), 5000)
     assert len({work for _, work in one._steps.items._given}) > 1 and not one.exact
     for other in others:

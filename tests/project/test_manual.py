@@ -6,6 +6,7 @@ import shutil
 import subprocess
 
 import pytest
+import yaml
 
 import dcckp
 from dcckp import cli
@@ -35,8 +36,9 @@ def clone(tmp_path):
     """What the snippets expect in a user's folder."""
     for folder in ("data", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    [study] = snippets(ROOT / "docs" / "studies.md", "yaml")
-    (tmp_path / "study.yaml").write_text(study)
+    usual, more = map(yaml.safe_load, snippets(ROOT / "docs" / "studies.md", "yaml"))
+    study = usual | more | {"algorithm": usual["algorithm"][:1] + more["algorithm"]}
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
     own = snippets(ROOT / "docs" / "research.md", "python")[0]
     (tmp_path / "mine.py").write_text(own.partition("runs = ")[0])
     (tmp_path / "instance.kp").write_text("2 300\n5 100\n7 150\n")

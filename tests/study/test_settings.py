@@ -93,3 +93,26 @@ def test_the_manual_lists_every_parameter():
     manual = (ROOT / "docs" / "reference.md").read_text("utf-8")
     first_cells = " ".join(re.findall(r"^\| (.*?) \|", manual, re.MULTILINE))
     assert [name for name in Study.model_fields if f"`{name}`" not in first_cells] == []
+
+
+def test_a_store_called_none_is_pointed_out(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "None").mkdir()
+    with pytest.warns(UserWarning, match=r"write \./None"):
+        dcckp.experiment(store="None", **SHORT)
+
+
+def test_a_new_setting_without_a_check_of_ours_is_refused_by_name():
+    class Wider(Study, frozen=True):
+        noise: float = 0.0
+
+    with pytest.raises(ValueError, match="noise: .* got 'loud'"):
+        Wider.of({"noise": "loud"})
+
+
+def test_a_file_goes_before_a_label_of_the_same_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "uncorrelated cv=0.3.kp").write_text("2 300\n100 100\n150 150\n")
+    assert set(dcckp.experiment("uncorrelated cv=0.3.kp", delta=1, **SHORT).n) == {2}
+    with pytest.raises(ValueError, match="cv must be"):
+        dcckp.experiment("uncorrelated cv=0.3 cv=5", **SHORT)

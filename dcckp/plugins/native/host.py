@@ -19,7 +19,7 @@ import numpy as np
 
 from ...common import messages
 from ...engine.compiling import new_record
-from ...engine.packings import WORD
+from ...engine.packings import count_words
 from ...engine.search import Trace
 from ..algorithm import label_of
 from ..black_box import item_table
@@ -150,7 +150,7 @@ def machine_code(given: Callable[..., object]) -> MachineCode:
 
 
 class Host(Referee):
-    """The referee of a compiled run. That ends early as soon as `state.must_stop` is set."""
+    """The referee of a compiled run. The run ends early as soon as `state.must_stop` is set."""
 
     error: BaseException | None = None
 
@@ -178,7 +178,7 @@ class Host(Referee):
         try:
             match request:
                 case shared_state.NOTE_ITEMS:
-                    self.note_items(state["best_words"][: state["n"] // WORD + 1].copy())
+                    self.note_items(state["best_words"][: count_words(state["n"])].copy())
                 case shared_state.TAIL:
                     state["answer"] = self.tail(*state["asked"].tolist())
                 case shared_state.DISTRIBUTION:

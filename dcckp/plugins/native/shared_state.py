@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...engine.compiling import record
-from ...engine.packings import WORD
+from ...engine.packings import count_words
 from ...engine.randomness import MAX_FLIPS
 from ...problem.knapsack import MAX_N
 from .. import referee
@@ -19,12 +19,14 @@ MAX_NAME = 1000
 TAIL, DISTRIBUTION, NOTE_ITEMS = range(2, 5)
 
 _int, _float = np.int64, np.float64
+# Those of `Referee.constants` that are plain numbers. The clock has `warmup`.
+CONSTANTS = dict.fromkeys(["n", "max_profit", "r", "eta", "tau", "iterations"], _int) | {
+    "alpha": _float
+}
 STATE = record(
     must_stop=_int,  # Python sets this after Ctrl-C, and if a request fails. It must come first.
     keeps_items=np.bool_,
-    # The `Referee.constants`
-    **dict.fromkeys(["n", "max_profit", "r", "eta", "tau", "iterations"], _int),
-    alpha=_float,
+    **CONSTANTS,
     delta=_float,  # NaN for None
     # The fields of a `KernelRisk` and of an `ItemTable`
     per_spread=_float,
@@ -34,7 +36,7 @@ STATE = record(
     z=_float,
     coarse_unit=_float,
     fine_unit=_float,
-    # Chance. Row 1 of `expected` and `at_most` is for mutations that flip at least one item.
+    # Random numbers. Row 1 of `expected` and `at_most` is for mutations that always flip.
     rng=(np.uint64, (1,)),
     next_gauss=_float,  # NaN if there is none
     expected=(_float, (2,)),
@@ -47,7 +49,7 @@ STATE = record(
     # The long fields cost memory only as far as they are used.
     margins=(_float, (MAX_N + 1,)),
     table=(_int, (MAX_N + 1, len(Totals._fields))),  # row n is the blank's
-    best_words=(_int, (MAX_N // WORD + 1,)),
+    best_words=(_int, (count_words(MAX_N),)),
     bound=(np.uint32, (MAX_NAME,)),  # the characters of its name, and then zeros
 )
 running = threading.local()  # `running.answer` serves the requests of this thread's run

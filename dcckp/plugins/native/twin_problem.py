@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable
 
 from ...engine.compiling import unsigned
+from ...engine.packings import count_words
 from ...engine.randomness import USUAL_FLIPS
 from ...problem.bounds import Ranking
 from ...problem.risk import KernelRisk, c_star, safety
@@ -12,8 +13,8 @@ from ..black_box import NOTHING, Packing, Totals
 from ..referee import ask, log_best, name_best, spend, tick
 from . import bindings, twin_sets
 from .bindings import FLOAT, INT, Native, Type, by_types, called, inlined, method, unwrapped
-from .shared_state import NOTE_ITEMS, STATE, TAIL, stop_if_told
-from .twin_sets import ITEMS, as_items, count_words, listed_at
+from .shared_state import CONSTANTS, NOTE_ITEMS, STATE, TAIL, stop_if_told
+from .twin_sets import ITEMS, as_items, listed_at
 
 PACKING = bindings.structure(
     "Packing",
@@ -61,8 +62,7 @@ def _bound(problem: Native) -> str:
     return name
 
 
-_CONSTANTS = "n", "max_profit", "r", "eta", "tau", "iterations", "warmup", "alpha"
-for _name in (*_CONSTANTS, "capacity", "changed"):
+for _name in (*CONSTANTS, "warmup", "capacity", "changed"):
     bindings.attribute(PROBLEM, _name, _field(_name))
 bindings.attribute(PROBLEM, "bound", _bound)
 bindings.attribute(PROBLEM, "delta", _delta)

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from ...engine.compiling import unsigned
+from ...engine.packings import count_words
 from ...engine.randomness import USUAL_FLIPS, Mutation, draw, draw_flips
 from ...engine.randomness import below as below_by_halves
 from ..referee import ask
 from .bindings import Native, called, handle, inlined, method, whole
 from .shared_state import DISTRIBUTION, STATE, stop_if_told
 from .twin_builtins import entry_of
-from .twin_sets import count_words, listing, no_items, toggle, uncleared
+from .twin_sets import listing, no_items, toggle, uncleared
 
 RANDOM = handle("Random", STATE)
 

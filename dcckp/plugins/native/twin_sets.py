@@ -12,6 +12,7 @@ import operator
 from collections.abc import Callable
 
 from ...engine.compiling import count_bits, unsigned
+from ...engine.packings import count_words
 from ...engine.randomness import USUAL_FLIPS
 from ..referee import REPEATED_ITEM
 from . import bindings
@@ -25,11 +26,6 @@ _make = bindings.maker(ITEMS)
 _FIELD = 20  # bits for each listed item
 _MASK = (1 << _FIELD) - 1
 _IS_LISTED = 1 << (USUAL_FLIPS * _FIELD)
-
-
-@inlined
-def count_words(n: int) -> int:
-    return (n >> 6) + 1
 
 
 @inlined
@@ -101,7 +97,7 @@ def in_order(items: Native) -> list[int]:
 def _as_frozenset(address: int, n: int, listed: int) -> frozenset[int]:
     if listed:
         return frozenset(listed >> i * _FIELD & _MASK for i in range(USUAL_FLIPS)) - {n}
-    words = (ctypes.c_int64 * (n // 64 + 1)).from_address(address)
+    words = (ctypes.c_int64 * count_words(n)).from_address(address)
     return frozenset(item for item in range(n) if words[item // 64] >> item % 64 & 1)
 
 
