@@ -9,7 +9,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import seaborn as sns
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
@@ -65,7 +64,8 @@ class PrintableFigure(Figure):
 
     def savefig(self, fname: Any, **options: Any) -> None:
         # PdfPages writes its fonts when it is closed, and they must be of the kind that was drawn.
-        with plt.rc_context({} if isinstance(fname, PdfPages) else _TRUETYPE):
+        is_pdf_pages = hasattr(fname, "savefig")  # its class is slow to import
+        with plt.rc_context({} if is_pdf_pages else _TRUETYPE):
             super().savefig(fname, **options)
 
 
