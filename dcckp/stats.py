@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import scikit_posthocs
 import scipy.stats
-from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import DescrStatsW
 
 from .common import messages, values
@@ -178,7 +177,10 @@ def holm(p: np.ndarray) -> np.ndarray:
     >>> stats.holm([0.01, 0.04]).tolist()
     [0.02, 0.04]
     """
-    return multipletests(p, method="holm")[1] if len(p) else np.array([])
+    # statsmodels has this too, but collects garbage at each call, for a tenth of a second.
+    order = np.argsort(p)
+    corrected = np.maximum.accumulate(np.take(p, order) * np.arange(len(p), 0, -1))
+    return np.minimum(corrected, 1)[order.argsort()]
 
 
 class _Comparison(NamedTuple):
@@ -294,7 +296,7 @@ def paired(
         of_b = runs.loc[sides.isin([b]), [*held_equal, "run", value]]
         matched = of_a.merge(of_b, on=[*held_equal, "run"], suffixes=("_a", "_b"))
         for setting, both in matched.sort_values("run").groupby(held_equal, dropna=False):
-            samples = both[[f"{value}_a", f"{value}_b"]].to_numpy(float).T
+            samples = (both[f"{value}_{side}"].to_numpy(float) for side in "ab")
             rows.append((*setting, a, b, *_compare(*samples)))
     table = pd.DataFrame(rows, columns=[*held_equal, "a", "b", *_Comparison._fields])
     _warn_of_too_few(table.runs.to_numpy(int))

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binomtest, norm, rankdata, ttest_rel, wilcoxon
+from statsmodels.stats.multitest import multipletests
 
 from dcckp import plots, stats, tables
 
@@ -81,6 +82,9 @@ def test_paired_by_a_setting_keeps_the_others_apart():
 
 def test_holm():
     assert stats.holm(np.array([0.04, 0.01, 0.03, 0.9])) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+    p = np.random.default_rng(0).random(50).round(2) ** 3  # with ties
+    assert stats.holm(p).tolist() == multipletests(p, method="holm")[1].tolist()
+    assert stats.holm([]).tolist() == []
 
 
 @pytest.mark.parametrize("use", [stats.summary, stats.paired, plots.errors])
