@@ -160,7 +160,7 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
         raise sheet.error(line, f"announces {n:,.15g} items, and the limit is {MAX_ITEMS:,} items")
 
     split = np.fromiter((text.split(between) for text in rows), (object, len(fields)), len(rows))
-    cells = pd.DataFrame(split, rows.index, list(map(Heading, fields)), dtype=object)
+    cells = pd.DataFrame(split, rows.index, list(map(Heading, fields)), object, copy=False)
     found = items.read(Table(sheet, line, cells))
     if n != len(rows):
         raise sheet.error(line, f"announces {n:,.15g} items, but there are {len(rows):,}{hint}")

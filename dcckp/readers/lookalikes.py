@@ -71,12 +71,13 @@ def check_weighings(table: Table, names: pd.Series | None, profits: pd.Series) -
     others = [one.name for one in table.having("") if names is None or one.name != names.name]
     if not (dates := [heading for heading in others if _holds_dates(table.cells[heading])]):
         return
-    undated = table.cells[[heading for heading in others if heading not in dates]]
-    labels = (_labels(undated) if names is None else names).map(str)
-    items = pd.concat([labels.str.casefold(), profits if names is None else None], axis="columns")
+    undated = [heading for heading in others if heading not in dates]
+    labels = _labels(table.cells[undated]) if names is None else names
+    items = zip(map(str.casefold, map(str, labels)), profits * (names is None))
+    is_repeat = pd.Index(np.fromiter(map(hash, items), int)).duplicated()  # hashes spare memory
     cause = f"is repeated beside the dates in {dates[0]}, as in a log of weighings"
     advice = "give each item one row, or delete the dates if each row is an item of its own"
-    repeated = labels[items.duplicated() & (labels != "")]
+    repeated = labels[is_repeat & (labels != "")]
     table.sheet.refuse(repeated, lambda name: f"{name!r} {cause}: {advice}")
 
 

@@ -140,8 +140,9 @@ def read_numbers(sheet: Sheet, columns: dict[str, pd.Series], whole: bool = Fals
     A cell that can be read only one way settles the decimal mark for all. So does 1.234 in a
     comma-separated file; or, in its place, 1,500 where the numbers must be `whole`.
     """
-    cells = pd.DataFrame(columns)
-    by_point, by_comma = np.fromiter(map(_both_ways, cells.to_numpy().flat), (float, 2)).T
+    cells = pd.DataFrame(columns, copy=False)
+    row_by_row = itertools.chain.from_iterable(zip(*(one.to_numpy() for one in columns.values())))
+    by_point, by_comma = np.fromiter(map(_both_ways, row_by_row), (float, 2), cells.size).T
 
     def first(is_meant: np.ndarray) -> tuple[int, str, str]:
         row, column = divmod(is_meant.argmax(), len(columns))
@@ -172,7 +173,8 @@ def read_numbers(sheet: Sheet, columns: dict[str, pd.Series], whole: bool = Fals
         line, what, text = first(outside)
         fault = "negative" if numbers[outside][0] < 0 else "above 1e15"
         raise sheet.error(line, f"the {what} {text} is {fault}")
-    return pd.DataFrame(abs(numbers).reshape(cells.shape), cells.index, cells.columns)  # no -0.0
+    numbers = abs(numbers).reshape(cells.shape)  # without -0.0
+    return pd.DataFrame(numbers, cells.index, cells.columns, copy=False)
 
 
 def _listed_units(other: pd.Series, role: str) -> set[str]:
