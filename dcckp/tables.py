@@ -155,8 +155,10 @@ class Shown:
         return self._text.to_string(index=False)
 
     def _repr_html_(self) -> str:
-        cells = self._text.apply(_html_column).rename(columns=lambda name: _html(str(name), " "))
-        table = cells.to_html(index=False, escape=False, border=0)
+        headings = [_html(str(name), breaks=" ") for name in self._text.columns]
+        cells = self._text.apply(_html_column).set_axis(headings, axis="columns")
+        lines = cells.to_html(index=False, escape=False, border=0).splitlines()
+        table = "".join(map(str.strip, lines))  # so that a saved notebook stays short
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
 
 
