@@ -154,3 +154,11 @@ def test_signs_compile(tmp_path):
         ["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, capture_output=True
     )
     assert done.returncode == 0, done.stdout.decode()[-800:]
+
+
+def test_a_shown_table_has_its_own_columns_and_no_others():
+    pivoted = pd.DataFrame([[1, "x" * 200]], columns=pd.Index(["a", "a"], name="algorithm"))
+    for one in (pivoted, pivoted[:0]):
+        html = tables.Shown(one)._repr_html_()
+        assert html.count("<th>") == 2 and html.count("<td>") == one.size
+        assert ("x" * 200 in html) == bool(one.size)

@@ -3,7 +3,8 @@
 No notebook is run: the book shows the outputs that are saved in them. docs/book has the rest.
 """
 
-import importlib
+import contextlib
+import importlib.util
 import shutil
 import subprocess
 import sys
@@ -104,7 +105,9 @@ def build(out: Path, student: bool = False) -> str:
     if out.exists() and any(out.iterdir()) and not outputs.own_files(out):
         raise ValueError(f"{out} has files that may be yours: empty it, or name a new folder")
 
-    with tempfile.TemporaryDirectory() as folder, messages.progress("the book"):
+    # A log of the build is to hold Sphinx's warnings, and nothing else.
+    progress = messages.progress("the book") if sys.stderr.isatty() else contextlib.nullcontext()
+    with tempfile.TemporaryDirectory() as folder, progress:
         source, site = Path(folder, "source"), Path(folder, "site")
         _gather(source, student)
         options = ["--quiet", "--fail-on-warning", "--doctree-dir", str(Path(folder, "doctrees"))]
