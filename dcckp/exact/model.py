@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -104,6 +105,11 @@ class Model:
         self.best = np.zeros(len(free), bool)
         self.profit = 0
         self.ceiling = int(self.p.sum())
+
+    @cached_property
+    def typical_slope(self) -> float:
+        """One at which the items' spreads take as much room as their weights."""
+        return self.weights.mean() / self.v.mean()
 
     def time_left(self) -> float:
         return self.deadline - time.monotonic()
@@ -318,7 +324,7 @@ def relax(model: Model, low: float, high: float) -> Relaxation:
             too_flat = slope
         else:
             too_steep = slope
-        step = 2.0 ** (tilt - 3) * model.weights.mean() / model.v.mean()
+        step = 2.0 ** (tilt - 3) * model.typical_slope
         if too_steep == math.inf:
             slope = too_flat + step
         elif too_flat == -math.inf:

@@ -22,7 +22,7 @@ from .measuring import median_ratio, process, report, seconds
 FRONT = """
 import pathlib, numpy as np, dcckp
 knapsack = dcckp.benchmark({kind!r}, {n}, shift=100, cv={cv})
-front = dcckp.front(knapsack, **{risk})
+front = dcckp.front(knapsack, workers=1, **{risk})
 capacities = np.linspace(0.05, 0.95, 10**5) * knapsack.weights.sum()
 gap = 100 * front.gap(capacities).mean() / front.profit(capacities).mean()
 pathlib.Path({out!r}).write_text(str(gap))
