@@ -28,6 +28,10 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     add("--delta", help="the furthest that a weight can be from its mean, unless the file says")
     add("--bound", help=f"{', '.join(BOUNDS)} (default: the tightest that applies)")
     add(
+        "--weighings", metavar="FILE", help="what the items weighed on past occasions: CSV or .xlsx"
+    )
+    add("--confidence", help="with weighings: how sure it is that alpha holds (default: 0.95)")
+    add(
         "--capacity",
         nargs="+",
         default=[],
@@ -107,8 +111,10 @@ def _answers(args: argparse.Namespace) -> list[Assessment | Solution]:
         args.refuse("--check judges the packing as it is given: leave out --include and --exclude")
     capacities = _capacities(args.capacity)
     first = capacities[0] if capacities else None
-    knapsack = read_knapsack(file, first, args.instance, columns=args.columns)
-    asked = {"alpha": args.alpha, "delta": args.delta, "bound": args.bound}
+    knapsack = read_knapsack(
+        file, first, args.instance, columns=args.columns, weighings=args.weighings
+    )
+    asked = {name: getattr(args, name) for name in ("alpha", "delta", "bound", "confidence")}
     answer: Callable[..., Assessment | Solution]
     if args.check:
         answer = partial(assess, knapsack, _items(knapsack, args.check), **asked)

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 import yaml
 
+MAX_WORKERS = 4096
+
 
 def refuse(name: str, value: object, allowed: str) -> ValueError:
     """The error for a bad value: it gives the value and what is allowed."""

@@ -32,7 +32,10 @@ class Answer:
     model: str
     reading: str = field(compare=False)
     ignored: list[str] = field(compare=False)
-    is_exact: InitVar[bool] = False  # whether that probability is the model's true one
+    confidence: float | None = None
+    tested_rows: int | None = None
+    overflows: int | None = None
+    is_exact: InitVar[bool] = False  # whether that probability is the model's own, and no bound
 
     def __post_init__(self, is_exact: bool) -> None:
         vars(self)["is_exact"] = is_exact  # the way into a frozen dataclass
@@ -53,10 +56,13 @@ class Assessment(Answer):
     safe : bool
         Whether `c_star` is within the capacity.
     overflow_probability : float
-        The true one under "exact". Under another bound it is an upper limit, which is 1 if the
-        expected weight alone is too much.
+        Under "exact", that of weights which follow the `model`. Under another bound it is an upper
+        limit on that, which is 1 if the expected weight alone is too much. With weighings it is
+        Clopper and Pearson's upper limit, for a packing that was not chosen on them.
     items, names, profit, weight, c_star, capacity, alpha, bound, model, reading, ignored
         As in a `Solution`.
+    confidence, tested_rows, overflows
+        Likewise.
 
     Examples
     --------
@@ -72,7 +78,16 @@ class Assessment(Answer):
     def verdict(self) -> str:
         if self.safe:
             return "safe"
+        if self.confidence:
+            return "NOT shown to be safe"
         return "NOT safe" if vars(self)["is_exact"] else "NOT safe by this bound"
+
+    @property
+    def guarantee(self) -> str:
+        return (
+            "the risk is within that limit, but ONLY for a packing that was not chosen on these "
+            "rows. Rows flatter a packing that was, such as one from solve"
+        )
 
     def __str__(self) -> str:
         lines = [
@@ -94,13 +109,17 @@ class Solution(Answer):
     items, names : list
         The packing: indices from 0, and names.
     profit, weight, c_star : float
-        Its profit, its expected weight, and the smallest capacity at which it is safe.
+        Its profit, its expected weight, and the smallest capacity at which it is safe. With
+        weighings: its mean weight, and the smallest capacity at which it passes the test.
     capacity, alpha, bound
-        What was asked.
+        What was asked. The bound is "weighings" if those take its place.
     overflow_probability : float
-        The true one under "exact". Under another bound it is an upper limit.
+        Under "exact", that of weights which follow the `model`. Under another bound it is an upper
+        limit on that. With weighings it is `alpha`, as no less is proven.
+    confidence, tested_rows, overflows : float or None
+        With weighings: how sure that limit is, the rows of the test, and on how many it overflowed.
     optimal : bool
-        Whether it is proven best under this bound.
+        Whether it is proven best under this bound. With weighings, only if nothing is left out.
     gap : float
         No safe packing has more profit than `profit` + `gap`.
     deterministic_profit, deterministic_gap : float
@@ -135,7 +154,16 @@ class Solution(Answer):
     @property
     def verdict(self) -> str:
         unproven = f"time ran out; the optimum is at most {self.gap:,.6g} higher"
+        if self.confidence:
+            unproven = "the best proposal that passed the test"
         return "proven optimal" if self.optimal else unproven
+
+    @property
+    def guarantee(self) -> str:
+        return (
+            f"the packing overflows on at most {_percent(self.alpha)} of occasions. The rows of "
+            "its test played no part in proposing it"
+        )
 
     def __str__(self) -> str:
         deterministic = f"{self.deterministic_profit:,}"
@@ -166,21 +194,48 @@ def _item_lines(answer: Answer) -> list[str]:
     return [f"  {printable(name)}" for name in counted(answer.names)]
 
 
+def _percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def _weight(answer: Answer) -> float:
+    """A mean of weighings, without its long tail of digits."""
+    if answer.confidence and isinstance(answer.weight, float):
+        return float(f"{answer.weight:.6g}")
+    return answer.weight
+
+
+def _asked(answer: Answer) -> str:
+    basis = f"confidence {answer.confidence}" if answer.confidence else f"bound {answer.bound}"
+    return f"alpha {answer.alpha:g}, {basis}"
+
+
+def _overflows(answer: Answer) -> str:
+    return f"{answer.overflows:,} of {answer.tested_rows:,} rows"
+
+
 def _risk_lines(answer: Answer) -> list[str]:
-    return [
-        f"expected weight       {answer.weight:,}",
+    lines = [
+        f"expected weight       {_weight(answer):,}",
         f"safe capacity C*      {answer.c_star:,.12g} of {answer.capacity:,}",
-        f"overflow probability  {answer.chance} (alpha {answer.alpha:g}, bound {answer.bound})",
+        f"overflow probability  {answer.chance} ({_asked(answer)})",
     ]
+    if answer.confidence:
+        lines.append(f"tested                it overflowed on {_overflows(answer)}")
+    return lines
 
 
 def _notes(**notes: str) -> list[str]:
     return [f"{heading}: {printable(text)}" for heading, text in notes.items() if text]
 
 
-def assumptions(answer: Answer) -> list[str]:
-    """What an answer assumed and what it ignored, a line each."""
-    lines = _notes(read=answer.reading, ignored=", ".join(answer.ignored), assumed=answer.model)
+def assumptions(answer: Assessment | Solution) -> list[str]:
+    """What an answer ignored, guarantees and assumes, a line each."""
+    lines = _notes(read=answer.reading, ignored=", ".join(answer.ignored))
+    if answer.confidence:
+        sure = f"with {_percent(answer.confidence)} confidence"
+        lines += _notes(guaranteed=f"{sure}, {answer.guarantee}")
+    lines += _notes(assumed=answer.model)
     if isinstance(answer, Solution):
         lines += _notes(included=listed(answer.included), excluded=listed(answer.excluded))
     return lines
@@ -190,29 +245,32 @@ def plan(answers: Sequence[Assessment | Solution]) -> str:
     """The answers for several capacities, with a row for each."""
     rows = [["capacity", "profit", "weight", "C*", "overflow", "verdict", "items"]]
     for answer in answers:
-        numbers = answer.capacity, answer.profit, answer.weight, answer.c_star
-        texts = answer.chance, answer.verdict, listed(answer.names) or "nothing"
+        numbers = answer.capacity, answer.profit, _weight(answer), answer.c_star
+        chance = f"{answer.chance} ({_overflows(answer)})" if answer.confidence else answer.chance
+        texts = chance, answer.verdict, listed(answer.names) or "nothing"
         rows.append([*(f"{number:,.12g}" for number in numbers), *texts])
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
-    heading = f"At alpha {answers[0].alpha:g}, bound {answers[0].bound}:"
-    return "\n".join([heading, *lines, *assumptions(answers[0])])
+    return "\n".join([f"At {_asked(answers[0])}:", *lines, *assumptions(answers[0])])
 
 
 def _model_of_weights(risk: Risk) -> str:
-    if not risk.bound.traits.uniform_weights:
-        return f"weights vary as the bound {risk.bound.name!r} says, with delta {risk.delta:.12g}"
-    if risk.knapsack.sigmas is not None:
-        text = f"weights are independent and {risk.formula.name}, each with its own sigma"
-        if not risk.bound.traits.any_distribution:
-            text += ". With heavier tails the risk can be far higher: bound chebyshev covers those"
-        return text
-    if not risk.variances.any():
+    is_uniform = risk.bound.traits.uniform_weights
+    if is_uniform and not risk.variances.any():
         return "weights are certain (delta 0)"
-    width = "its own delta" if risk.delta is None else f"{risk.delta:.12g}"
+    if not is_uniform:
+        model = f"vary as the bound {risk.bound.name!r} says, with delta {risk.delta:.12g}"
+        doubt = " more than it allows"
+    elif risk.knapsack.sigmas is not None:
+        model = f"are independent and {risk.formula.name}, each with its own sigma"
+        doubt = "" if risk.bound.traits.any_distribution else ", or have heavier tails"
+    else:
+        width = "its own delta" if risk.delta is None else f"{risk.delta:.12g}"
+        model = f"are independent, each uniform within {width} of its mean"
+        doubt = ", or if delta is not a hard limit but a standard deviation"
     return (
-        f"weights are independent, each uniform within {width} of its mean. Delta is a hard "
-        "limit, not a standard deviation: with normal weights the risk can be far higher"
+        f"weights {model}. If they are correlated, rising together{doubt}, the risk can be far "
+        "higher. Past weighings (--weighings) give an answer without these assumptions"
     )
 
 

@@ -8,6 +8,7 @@ import heapq
 import itertools
 import math
 import time
+from fractions import Fraction
 
 import numpy as np
 
@@ -79,10 +80,10 @@ def _halves(model: Model, part: Relaxation, tolerance: float) -> list[tuple[floa
     return [(low, middle), (middle + 1, high)]
 
 
-def _optimise(model: Model) -> None:
+def optimum(model: Model) -> Model:
     """Improve `model.best` until it is optimal or time is up, and lower `model.ceiling`."""
     if model.profit == model.ceiling:  # as when there is no item to choose
-        return
+        return model
     mean_size = float(model.weights.mean() + model.margin(model.total_spread) / len(model.w))
     coarse, fine = (max(0.25, share * mean_size) for share in BENDS)
     queue: list[tuple[float, int, Relaxation]] = []  # the highest bound first, and then the oldest
@@ -112,20 +113,19 @@ def _optimise(model: Model) -> None:
     bounds += [highs.remaining_bound(model, part) for part in unsettled]
     still_open = [int(whole_bound(bound)) for bound in bounds if bound >= model.needed]
     model.ceiling = min(model.ceiling, max([model.profit, *still_open]))
+    return model
 
 
-def optima(
+def best(
     risk: Risk, capacity: float, free: np.ndarray, forced: np.ndarray, deadline: float
-) -> tuple[Model, Model]:
-    """The problem, solved with the risk and without. Each helps the other."""
+) -> tuple[np.ndarray, Fraction, Model]:
+    """The best safe items, their gap, and the problem solved without risk. Each helps the other."""
     reserved = 0 if risk.is_certain else 0.75 * (deadline - time.monotonic())
-    certain = Model(risk.knapsack, None, capacity, free, forced, deadline - reserved)
-    _optimise(certain)
-    if risk.is_certain:
-        return certain, certain
-    safe = Model(risk.knapsack, risk, capacity, free, forced, deadline)
-    safe.ceiling = certain.ceiling
-    safe.offer(certain.best)
-    _optimise(safe)
-    certain.offer(safe.best)
-    return safe, certain
+    certain = optimum(Model(risk.knapsack, None, capacity, free, forced, deadline - reserved))
+    safe = certain
+    if not risk.is_certain:
+        safe = Model(risk.knapsack, risk, capacity, free, forced, deadline)
+        safe.ceiling = certain.ceiling
+        safe.offer(certain.best)
+        certain.offer(optimum(safe).best)
+    return np.union1d(forced, free[safe.best]), safe.gap, certain

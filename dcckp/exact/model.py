@@ -173,6 +173,11 @@ class Model:
         self.offer(packing)
 
     @property
+    def gap(self) -> Fraction:
+        """How much more profit than `best` has may be possible, in the user's unit."""
+        return max(self.ceiling - self.profit, 0) / self.profit_scale
+
+    @property
     def needed(self) -> float:
         """The lowest bound on the profit that leaves room for a better packing."""
         return bound_for(self.profit + 1) if self.profit < self.ceiling else math.inf

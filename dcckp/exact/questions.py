@@ -8,16 +8,17 @@ import time
 from collections import Counter
 from collections.abc import Collection, Iterable
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..common import messages, values
 from ..problem.bounds import BoundLike, as_bound, tightest
 from ..problem.knapsack import MAX_N, MAX_VALUE, Knapsack, Reading, as_capacity
-from ..problem.risk import OWN, Risk, uncertainty
-from . import branch_and_bound, sweep, tabulation
+from ..problem.risk import OWN, Risk, check_not_weighed, uncertainty
+from . import branch_and_bound, sweep, tabulation, weighed
 from .answers import Assessment, Front, Solution, in_words, listed
+from .holdout import USUAL_CONFIDENCE, Holdout
 from .model import Model, exact_sum
 
 ItemsLike: TypeAlias = int | str | Iterable[int | str]
@@ -49,9 +50,33 @@ def _asked_risk(
     return risk
 
 
+def _asked_judge(
+    given: object,
+    alpha: float,
+    delta: object,
+    bound: BoundLike | None,
+    confidence: float | None,
+    to_choose: bool,
+) -> Risk | Holdout:
+    """What is to say whether a packing is safe: a bound, or the test on weighings."""
+    knapsack = _checked(given)
+    if knapsack.weighings is None:
+        if confidence is not None:
+            raise ValueError(
+                "a confidence is for items with weighings: give those, or leave it out"
+            )
+        return _asked_risk(knapsack, alpha, delta, bound, quick=True)
+    if delta is not None or bound is not None:
+        check_not_weighed(knapsack, "a delta or a bound")
+    confidence = USUAL_CONFIDENCE if confidence is None else confidence
+    asked = values.probability("alpha", alpha), values.probability("confidence", confidence)
+    return Holdout(knapsack, *asked, to_choose)
+
+
 def _are_copies(knapsack: Knapsack, items: list[int]) -> bool:
     columns = knapsack.profits, knapsack.weights, knapsack.deltas, knapsack.sigmas
-    return not any(np.ptp(column[items]) for column in columns if column is not None)
+    are_alike = not any(np.ptp(column[items]) for column in columns if column is not None)
+    return are_alike and knapsack.weighings is None
 
 
 def _name_and_count(subject: str, text: str, known: Collection[str]) -> tuple[str, int | None]:
@@ -112,32 +137,42 @@ def _as_number(number: Fraction) -> float:
     return int(number) if number.denominator == 1 else float(number)
 
 
-def _assessed(risk: Risk, items: np.ndarray, capacity: float) -> Assessment:
-    """Judge a packing in exact arithmetic."""
-    knapsack = risk.knapsack
-    model = Model(knapsack, risk, capacity, free=items)
+def _by_bound(risk: Risk, items: np.ndarray, capacity: float) -> dict[str, Any]:
+    """The fields of an `Assessment` that a bound decides, in exact arithmetic."""
+    model = Model(risk.knapsack, risk, capacity, free=items)
     everything = np.ones(len(items), bool)
     is_safe = model.is_safe(everything)
-    weight, spread = exact_sum(knapsack.weights[items]), risk.spread_of(items)
+    weight, spread = exact_sum(risk.knapsack.weights[items]), risk.spread_of(items)
     slack = Fraction(model.slack(everything), model.weight_scale)
     c_star = risk.precise_c_star(float(weight), spread)
+    return {
+        # If it is safe, only rounding could put its C* above the capacity.
+        "c_star": min(c_star, float(capacity)) if is_safe else c_star,
+        "bound": str(risk.bound.name),
+        "overflow_probability": risk.overflow_probability(float(slack), spread),
+        "is_exact": risk.bound.traits.is_exact,
+        "safe": is_safe,
+        "model": in_words(risk),
+    }
+
+
+def _assessed(judge: Risk | Holdout, items: np.ndarray, capacity: float) -> Assessment:
+    knapsack = judge.knapsack
     reading = knapsack.reading or Reading()
+    if isinstance(judge, Risk):
+        verdict = _by_bound(judge, items, capacity)
+    else:
+        verdict = weighed.verdict(judge, items, capacity)
     return Assessment(
         items=items.tolist(),
         names=list(map(knapsack.name_of, items.tolist())),
         profit=_as_number(exact_sum(knapsack.profits[items])),
-        weight=_as_number(weight),
-        # If it is safe, only rounding could put its C* above the capacity.
-        c_star=min(c_star, float(capacity)) if is_safe else c_star,
+        weight=_as_number(exact_sum(knapsack.weights[items])),
         capacity=capacity,
-        alpha=risk.alpha,
-        bound=str(risk.bound.name),
-        overflow_probability=risk.overflow_probability(float(slack), spread),
-        is_exact=risk.bound.traits.is_exact,
-        safe=is_safe,
-        model=in_words(risk),
+        alpha=judge.alpha,
         reading=reading.description,
         ignored=list(reading.ignored),
+        **verdict,
     )
 
 
@@ -149,6 +184,7 @@ def assess(
     delta: float | None = None,
     bound: BoundLike | None = None,
     capacity: float | None = None,
+    confidence: float | None = None,
 ) -> Assessment:
     """How likely a given packing is to overflow, and whether that is safe.
 
@@ -158,8 +194,9 @@ def assess(
     items : iterable of int or str
         The packing, by indices from 0 or by names. A name stands for one copy of an item: repeat
         it, or write "6 × pallet" or "6 x pallet".
-    alpha, delta, bound, capacity
-        As for `solve`.
+    alpha, delta, bound, capacity, confidence
+        As for `solve`. With weighings the packing is tested on all rows, so the answer holds only
+        if it was not chosen on them.
 
     Returns
     -------
@@ -173,9 +210,9 @@ def assess(
     >>> found.safe, round(found.overflow_probability, 3)
     (False, 0.159)
     """
-    risk = _asked_risk(knapsack, alpha, delta, bound, quick=True)
+    judge = _asked_judge(knapsack, alpha, delta, bound, confidence, to_choose=False)
     capacity = knapsack.capacity if capacity is None else as_capacity(capacity)
-    return _assessed(risk, _indices("the packing", risk.knapsack, items), capacity)
+    return _assessed(judge, _indices("the packing", judge.knapsack, items), capacity)
 
 
 def solve(
@@ -188,22 +225,26 @@ def solve(
     capacity: float | None = None,
     include: ItemsLike = (),
     exclude: ItemsLike = (),
+    confidence: float | None = None,
 ) -> Solution:
     """The most profitable packing that is safe at one capacity.
+
+    A δ or a σ takes the weights to be independent. If they rise together, the risk can be far
+    above α under every bound. A knapsack with weighings does without that assumption.
 
     Parameters
     ----------
     knapsack : Knapsack
-        It may have decimals, and a δ or a σ for each item.
+        It may have decimals, and a δ, a σ or weighings for each item.
     alpha : float
         The accepted probability of overflow.
     delta : float, optional
         Each weight is uniform within this distance of its mean. Leave it out if the items have
-        their own deltas or sigmas.
+        their own deltas, sigmas or weighings.
     bound : str or Bound, optional
         By default the tightest that applies: "exact", or "subgaussian" for own deltas and past
         2,000 items with one δ. With sigmas, "exact" takes weights to be normal, and "chebyshev"
-        holds for any distribution.
+        allows independent ones of any shape.
     time_limit : float
         After this many seconds you get the best packing so far, and how much more may be possible.
     capacity : float, optional
@@ -211,16 +252,19 @@ def solve(
     include, exclude : iterable of int or str
         Items that must be packed, and that must not, by indices from 0 or by names. Where an item
         has copies, its name includes one ("6 × pallet" includes six), and excludes all the others.
+    confidence : float, optional
+        With weighings: how sure it is that the risk is at most `alpha`. By default 0.95.
 
     Returns
     -------
     Solution
-        Its packing is checked in exact arithmetic, and proven optimal unless time ran out.
+        Its packing is checked in exact arithmetic, and proven optimal unless time ran out. With
+        weighings it is the best proposal that passed a test, and a better packing may exist.
 
     Raises
     ------
     ValueError
-        If the included items alone are unsafe.
+        If the included items alone are unsafe, or the weighings are too few for this `alpha`.
 
     Examples
     --------
@@ -229,35 +273,39 @@ def solve(
     [0]
     """
     deadline = time.monotonic() + values.amount("time_limit", time_limit)
-    risk = _asked_risk(knapsack, alpha, delta, bound, quick=True)
+    judge = _asked_judge(knapsack, alpha, delta, bound, confidence, to_choose=True)
     capacity = knapsack.capacity if capacity is None else as_capacity(capacity)
-    forced = _indices("include", risk.knapsack, include)
-    barred = _indices("exclude", risk.knapsack, exclude, included=set(forced.tolist()))
+    forced = _indices("include", judge.knapsack, include)
+    barred = _indices("exclude", judge.knapsack, exclude, included=set(forced.tolist()))
     if len(both := np.intersect1d(forced, barred)):
         raise ValueError(f"{knapsack.name_of(both[0])!r} is both included and excluded")
-    if len(forced) and not (alone := _assessed(risk, forced, capacity)).safe:
+    if len(forced) and not (alone := _assessed(judge, forced, capacity)).safe:
         raise ValueError(
             f"the included items alone are unsafe: they need a capacity of {alone.c_star:,.12g}, "
             f"and at {capacity:,} their overflow probability is {alone.chance}. They are "
             f"{listed(alone.names)[:300]}"
         )
 
-    is_free = (knapsack.weights <= capacity) & (knapsack.profits > 0)
+    is_free = knapsack.profits > 0
+    if isinstance(judge, Risk):  # a mean of weighings is no reason: the test's rows are in it
+        is_free &= knapsack.weights <= capacity
     is_free[forced] = is_free[barred] = False
     free = np.flatnonzero(is_free)
     with messages.progress(f"solving, for at most {time_limit} s"):
-        safe, certain = branch_and_bound.optima(risk, capacity, free, forced, deadline)
+        if isinstance(judge, Risk):
+            items, gap, certain = branch_and_bound.best(judge, capacity, free, forced, deadline)
+        else:
+            items, gap, certain = weighed.best(judge, capacity, free, forced, deadline)
 
-    best = _assessed(risk, np.union1d(forced, free[safe.best]), capacity)
+    best = _assessed(judge, items, capacity)
     riskless = exact_sum(knapsack.profits[np.union1d(forced, free[certain.best])])
-    unit = 1 / safe.profit_scale
     return Solution(
         **{name: fact for name, fact in vars(best).items() if name != "safe"},
-        optimal=safe.ceiling == safe.profit,
-        gap=_as_number((safe.ceiling - safe.profit) * unit),
+        optimal=gap == 0,
+        gap=_as_number(gap),
         deterministic_profit=_as_number(riskless),
-        deterministic_gap=_as_number(max(0, certain.ceiling - certain.profit) * unit),
-        safety_cost=_as_number((certain.profit - safe.profit) * unit),
+        deterministic_gap=_as_number(certain.gap),
+        safety_cost=_as_number(riskless - exact_sum(knapsack.profits[items])),
         included=list(map(knapsack.name_of, forced.tolist())),
         excluded=list(map(knapsack.name_of, barred.tolist())),
     )
@@ -316,8 +364,9 @@ def front(
     >>> front.profit(knapsack.capacity) == dcckp.solve(knapsack, alpha=0.01).profit
     True
     """
-    values.whole("the number of items in a front", _checked(knapsack).n, 1, MAX_N)
-    cores = None if workers is None else values.whole("workers", workers, 1, 4096)
+    check_not_weighed(_checked(knapsack), "a front")
+    values.whole("the number of items in a front", knapsack.n, 1, MAX_N)
+    cores = None if workers is None else values.whole("workers", workers, 1, values.MAX_WORKERS)
     return front_of(_asked_risk(knapsack, alpha, delta, bound), cores)
 
 
@@ -351,7 +400,8 @@ def true_optimum(
     >>> dcckp.true_optimum(dcckp.Knapsack([3, 4], [2, 3], 0), alpha=0.1, delta=0).tolist()
     [0, 0, 3, 4, 4, 7]
     """
-    tabulation.check_whole(_checked(knapsack))
+    check_not_weighed(_checked(knapsack), "the optimum at every capacity")
+    tabulation.check_whole(knapsack)
     # This comes first, as the margins of a large knapsack can take seconds.
     has_one_delta = delta not in (None, OWN) and values.amount("delta", delta) > 0
     if has_one_delta and (reason := tabulation.why_too_many(knapsack)):

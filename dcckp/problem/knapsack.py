@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common import values
+from . import weighings as past
 
 MAX_VALUE = 10**15
-MAX_N = 10_000  # items in a benchmark, and in an experiment
+MAX_N = 10_000  # items in a benchmark, in an experiment, and with weighings
 _SHORT_FLOATS = np.float32, np.float16
 _SIGMA_TAG = np.array([-1])  # so that sigmas have another fingerprint than equal deltas
 
@@ -61,7 +62,7 @@ def as_floats(given: ArrayLike) -> np.ndarray:
     return np.array([as_printed(number) for number in given], dtype=float)
 
 
-def _column(name: str, given: ArrayLike) -> np.ndarray:
+def _column(name: str, given: Any) -> np.ndarray:
     """A checked, read-only array: int64 if all numbers are whole, else float64."""
     try:
         column = as_floats(given)
@@ -85,6 +86,15 @@ def _column(name: str, given: ArrayLike) -> np.ndarray:
     return column
 
 
+def _weighed(given: object, names: tuple[str, ...] | None, n: int) -> np.ndarray:
+    """Checked, read-only weighings, with a column for each item."""
+    values.whole("the number of items with weighings", n, 1, MAX_N)
+    columns = past.columns(given, names, n)
+    table = np.array([_column(f"weighings[{one.name!r:.80}]", one) for one in columns], float).T
+    table.flags.writeable = False
+    return table
+
+
 def as_capacity(given: float | str) -> float:
     """A checked capacity: an int if it is whole."""
     values.amount("capacity", given, MAX_VALUE)
@@ -101,7 +111,8 @@ class Knapsack:
     Parameters
     ----------
     profits, weights : array_like
-        A number from 0 to 10¹⁵ for each item. The weights are the expected ones.
+        A number from 0 to 10¹⁵ for each item. The weights are the expected ones. With
+        `weighings` give None for them, and they become the means.
     capacity : float
         In an experiment, the first capacity.
     names : iterable of str, optional
@@ -110,6 +121,9 @@ class Knapsack:
         For each item, the furthest that its weight can be from the expected one.
     sigmas : array_like, optional
         In place of those: for each item, the standard deviation of its weight.
+    weighings : pandas.DataFrame or array_like, optional
+        In place of both: what the items weighed, with a row for each occasion and a column for
+        each item. A DataFrame's columns are matched to `names`, and may have a date beside them.
 
     Examples
     --------
@@ -124,16 +138,18 @@ class Knapsack:
     names: tuple[str, ...] | None
     deltas: np.ndarray | None
     sigmas: np.ndarray | None = None
+    weighings: np.ndarray | None = None
 
     def __init__(
         self,
         profits: ArrayLike,
-        weights: ArrayLike,
+        weights: ArrayLike | None,
         capacity: float,
         names: Iterable[object] | None = None,
         deltas: ArrayLike | None = None,
         *,
         sigmas: ArrayLike | None = None,
+        weighings: object = None,
     ) -> None:
         if deltas is not None and sigmas is not None:
             raise ValueError("give deltas (hard limits) or sigmas (standard deviations), not both")
@@ -141,12 +157,19 @@ class Knapsack:
             raise values.refuse("names", names, "a list with a name for each item")
         vars(self).update(  # the way into a frozen dataclass
             profits=_column("profits", profits),
-            weights=_column("weights", weights),
             capacity=as_capacity(capacity),
             names=None if names is None else tuple(map(str, names)),
             deltas=None if deltas is None else _column("deltas", deltas),
             sigmas=None if sigmas is None else _column("sigmas", sigmas),
         )
+        if weighings is not None:
+            vars(self)["weighings"] = table = _weighed(weighings, self.names, self.n)
+            means = table.mean(axis=0)
+            if self.own_uncertainty or not (weights is None or np.array_equal(weights, means)):
+                advice = "give None for the weights, and neither deltas nor sigmas"
+                raise ValueError(f"the weighings say all that is known of the weights: {advice}")
+            weights = means
+        vars(self)["weights"] = _column("weights", weights)
         for name in ("weights", "names", "deltas", "sigmas"):
             column = getattr(self, name)
             if column is not None and len(column) != self.n:
@@ -178,6 +201,8 @@ class Knapsack:
             columns.append(self.deltas)
         if self.sigmas is not None:
             columns += [_SIGMA_TAG, self.sigmas]
+        if self.weighings is not None:
+            columns.append(self.weighings.ravel())
         return digest(np.concatenate(columns))
 
     def name_of(self, item: int) -> str:

@@ -78,12 +78,23 @@ def _delta_is_needed(reading: Reading) -> str:
         return f"{reading.sigma_fault}. Mend that, or give delta to do without the column"
     message = (
         "give delta: the furthest that a weight can be from its mean, not a standard deviation "
-        "(0 if weights are certain). Standard deviations go in a column sigma, or in sigmas="
+        "(0 if weights are certain). Standard deviations go in a column sigma, or in sigmas=. "
+        "Past weighings need neither"
     )
     if reading.ignored:
         ignored = messages.printable(", ".join(reading.ignored))
         message += f". The file has no column delta or sigma; ignored: {ignored}"
     return message
+
+
+def check_not_weighed(knapsack: Knapsack, asked: str) -> None:
+    """Refuse what would take weighings for independent weights, or for certain ones."""
+    if knapsack.weighings is not None:
+        raise ValueError(
+            f"{asked} needs a model of the weights, and these items have weighings in its place. "
+            "Ask solve or assess, without a delta or a bound; or make a knapsack with weights, "
+            "whose risk then holds only if they are independent"
+        )
 
 
 def uncertainty(knapsack: Knapsack, delta: object) -> tuple[Knapsack, float | None]:

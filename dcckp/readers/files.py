@@ -3,25 +3,34 @@
 import itertools
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..common import messages, values
-from ..problem.knapsack import Knapsack
-from . import items, layouts, lookalikes, sheets, table
-from .headings import Heading
+from ..problem.knapsack import Knapsack, Reading
+from ..problem.weighings import GAP
+from . import items, layouts, logs, lookalikes, sheets, table
+from .headings import Heading, key
 from .items import Items
 from .sheets import MAX_BYTES, ReadError, Row, Sheet
 from .table import agreed_unit, read_numbers
 
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
 
 
-def _sheets(path: str | os.PathLike[str], with_hidden: bool = False) -> list[Sheet]:
-    """A text's one, or those of a workbook that hold anything."""
+def _sheets(
+    source: Source, with_hidden: bool = False, names: Set[str] = frozenset()
+) -> list[Sheet]:
+    """A text's or a DataFrame's one, or those of a workbook that hold anything."""
+    if isinstance(source, pd.DataFrame):
+        return [sheets.of_frame("the DataFrame", source)]
+    path = source
     try:
         with Path(path).expanduser().open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
@@ -35,7 +44,7 @@ def _sheets(path: str | os.PathLike[str], with_hidden: bool = False) -> list[She
 
         found = workbooks.sheets(str(path), raw, with_hidden)
     else:
-        found = [sheets.of_bytes(str(path), raw)]
+        found = [sheets.of_bytes(str(path), raw, names)]
     if not (filled := [sheet for sheet in found if any(sheet.rows(1))]):
         raise ReadError(f"{path}, line 1: the file is empty")
     return filled
@@ -70,9 +79,9 @@ def _chosen(file: str, names: list[str], instance: str | int | None) -> int:
     raise ReadError(f"{holds}: instance must be a unique name or a place from 0, got {instance!r}")
 
 
-def _header(sheet: Sheet) -> Row | None:
+def _header(sheet: Sheet, is_weighed: bool) -> Row | None:
     """That of a table of items. A benchmark's `# profit, weight` is none: no columns follow it."""
-    header = table.find_header(sheet, "profit", "weight")
+    header = table.find_header(sheet, *["profit"] if is_weighed else ["profit", "weight"])
     if not header or not str(header[1][0]).upper().startswith(("#", "ITEMS SECTION")):
         return header
     below = (cells for line, cells in sheet.rows(101) if line > header[0])
@@ -83,23 +92,25 @@ def _lacks_a_column(sheet: Sheet) -> ReadError | None:
     for present, absent in (("weight", "profit (or value)"), ("profit", "weight")):
         if header := table.find_header(sheet, present):
             cause = f"no column is called {absent}: rename one of {header[1]!r:.200}"
-            return sheet.error(header[0], f"{cause}. The header must be one row")
+            other = ", or give weighings" if absent == "weight" else ""
+            return sheet.error(header[0], f"{cause}{other}. The header must be one row")
     return None
 
 
 def _read_items(
-    file: str, found: list[Sheet], instance: str | int | None, fields: list[str]
+    file: str, found: list[Sheet], instance: str | int | None, fields: list[str], is_weighed: bool
 ) -> tuple[Sheet, Items]:
     """The table that was asked for, or else an instance of a benchmark file."""
     if named := [sheet for sheet in found if sheet.title and sheet.title == instance]:
         found, instance = named, None
-    headers = [(sheet, _header(sheet)) for sheet in found]
+    headers = [(sheet, _header(sheet, is_weighed)) for sheet in found]
     if tables := [(sheet, header) for sheet, header in headers if header]:
         sheet, header = tables[_chosen(file, [sheet.title for sheet, _ in tables], instance)]
         for other, its_header in headers:
-            if instance is None and not its_header and (fault := _lacks_a_column(other)):
+            is_passed_over = instance is None and not (its_header or is_weighed)
+            if is_passed_over and (fault := _lacks_a_column(other)):
                 messages.warn(f"taking the sheet {sheet.title!r}, and passing over {fault}")
-        return sheet, items.of_table(table.under(sheet, header), fields)
+        return sheet, items.of_table(table.under(sheet, header), fields, is_weighed)
 
     sheet = found[0]
     if instances := layouts.instances(sheet):
@@ -114,12 +125,31 @@ def _read_items(
     )
 
 
+def _read_weighings(given: Source | ArrayLike, read: Items) -> ArrayLike:
+    """With a column for each item, in the items' order. How they were read joins `read`."""
+    if not isinstance(given, str | os.PathLike | pd.DataFrame):
+        return given
+    if "name" not in read.used:
+        raise ReadError("weighings are matched by name: give the table of items a column 'name'")
+    if isinstance(given, pd.DataFrame) and (is_empty := given.isna().all(axis=1)).any():
+        raise ReadError(f"the weighings have a gap, as row {is_empty.idxmax()} is empty: {GAP}")
+    names = list(map(str, read.numbers["name"]))
+    weighings, reading = logs.read(_sheets(given, names={*map(key, names)}), names)
+    layout, unused = (
+        f"{read.reading.layout}; {reading.layout}",
+        read.reading.unused + reading.unused,
+    )
+    read.reading = Reading(layout, unused)
+    return weighings
+
+
 def read_knapsack(
-    path: str | os.PathLike[str] | pd.DataFrame,
+    path: Source,
     capacity: float | None = None,
     instance: str | int | None = None,
     *,
     columns: str | Sequence[str] | None = None,
+    weighings: Source | ArrayLike | None = None,
 ) -> Knapsack:
     """Read a table of items, or a benchmark file. docs/your-own.md lists the layouts.
 
@@ -133,6 +163,9 @@ def read_knapsack(
         Chooses among several in one file, or among sheets, by name or by place from 0.
     columns : str or list of str, optional
         "profit weight" or "weight profit": the order in a file of bare numbers, which needs it.
+    weighings : path, pandas.DataFrame or array_like, optional
+        What the items weighed on past occasions, in place of weights: a column for each item, or
+        a row for each weighing with its occasion, item and weight. Only an array goes by position.
 
     Returns
     -------
@@ -153,21 +186,23 @@ def read_knapsack(
     """
     fields = _fields(columns)
     with messages.progress("reading"):
-        if isinstance(path, pd.DataFrame):
-            file, found = "the DataFrame", [sheets.of_frame("the DataFrame", path)]
-        else:
-            file, found = str(path), _sheets(path, with_hidden=instance is not None)
-        sheet, read = _read_items(file, found, instance, fields)
+        file = "the DataFrame" if isinstance(path, pd.DataFrame) else str(path)
+        found = _sheets(path, with_hidden=instance is not None)
+        sheet, read = _read_items(file, found, instance, fields, weighings is not None)
     capacity = read.capacity if capacity is None else capacity
     if capacity is None:
         raise ReadError(
             f"{sheet.name}: a table of items has no capacity: give one (capacity=... or "
             "--capacity; for an experiment, instance={'path': ..., 'capacity': ...})"
         )
+    if weighings is not None:
+        with messages.progress("reading the weighings"):
+            weighings = _read_weighings(weighings, read)
     numbers, layout = read.numbers, read.reading.layout
-    given = numbers.profit, numbers.weight, capacity, numbers.get("name"), numbers.get("delta")
+    given = numbers.profit, numbers.get("weight"), capacity, numbers.get("name")
+    sigmas = numbers.sigma if read.reading.sigma_origin else None
     try:
-        knapsack = Knapsack(*given, sigmas=numbers.sigma if read.reading.sigma_origin else None)
+        knapsack = Knapsack(*given, numbers.get("delta"), sigmas=sigmas, weighings=weighings)
     except ValueError as error:
         raise ReadError(f"{sheet.name}: {error}") from None
     if sheet.title:

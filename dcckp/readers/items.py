@@ -112,17 +112,23 @@ def _counts(table: Table, cells: pd.Series, used: list[Heading]) -> list[int]:
     return numbers
 
 
-def of_table(table: Table, fields: list[str]) -> Items:
+def _profits_alone(table: Table) -> Items:
+    used = {"profit": table.only("profit", table.having("profit"))}
+    agreed_unit(table, used["profit"])
+    return Items(read_numbers(table.sheet, used), used)
+
+
+def of_table(table: Table, fields: list[str], is_weighed: bool) -> Items:
     """A table as people keep it, with names and copies. `fields` is what `columns=` said."""
     roles = [heading.role for heading in table.cells]
-    said = [role for role in fields if role in ("profit", "weight")]
+    said = [role for role in fields if role in ("profit", "weight") and role in roles]
     if said != sorted(said, key=roles.index) or ("delta" in fields and "delta" not in roles):
         cause = f"the header contradicts columns={' '.join(fields)!r}"
         raise table.error(f"{cause}: leave columns out, or correct the header")
     naming = (one for label in NAMES for one in table.having("") if one.name.label == label)
     names = next(naming, None)
     lookalikes.check_names(table, names)
-    items = read(table)
+    items = _profits_alone(table) if is_weighed else read(table)
     lookalikes.check_weighings(table, names, items.numbers.profit)
     lookalikes.check_sums(table, names, items.numbers, 1)
 

@@ -1,4 +1,4 @@
-"""Rows that would pass for one more item or capacity: totals, and repeated weighings."""
+"""Rows that would pass for one more item, capacity or occasion: totals, and repeated weighings."""
 
 import math
 import re
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..common import messages
-from .sheets import ReadError
+from .sheets import ReadError, Sheet
 from .table import Table, where
 
 _SUM = r"((sub-?)?totals?|sum|summe|gesamt|totale|totaal)\b"
@@ -61,7 +61,7 @@ def check_names(table: Table, names: pd.Series | None) -> None:
     table.sheet.refuse(_called(labels, _SUMMARY), _as_sum)
 
 
-def _holds_dates(column: pd.Series) -> bool:
+def holds_dates(column: pd.Series) -> bool:
     top = map(str, column.head(100))
     return bool(_DATE_HEADING.search(column.name.label)) or any(map(_DATE.match, top))
 
@@ -69,20 +69,25 @@ def _holds_dates(column: pd.Series) -> bool:
 def check_weighings(table: Table, names: pd.Series | None, profits: pd.Series) -> None:
     """Refuse items that repeat beside dates. Without names, an item is a label with a profit."""
     others = [one.name for one in table.having("") if names is None or one.name != names.name]
-    if not (dates := [heading for heading in others if _holds_dates(table.cells[heading])]):
+    if not (dates := [heading for heading in others if holds_dates(table.cells[heading])]):
         return
     undated = [heading for heading in others if heading not in dates]
     labels = _labels(table.cells[undated]) if names is None else names
     items = zip(map(str.casefold, map(str, labels)), profits * (names is None))
     is_repeat = pd.Index(np.fromiter(map(hash, items), int)).duplicated()  # hashes spare memory
     cause = f"is repeated beside the dates in {dates[0]}, as in a log of weighings"
-    advice = "give each item one row, or delete the dates if each row is an item of its own"
+    advice = (
+        "give it as weighings (--weighings FILE), beside a table with one row for each item; or "
+        "delete the dates if each row is an item of its own"
+    )
     repeated = labels[is_repeat & (labels != "")]
     table.sheet.refuse(repeated, lambda name: f"{name!r} {cause}: {advice}")
 
 
 def check_sums(table: Table, names: pd.Series | None, items: pd.DataFrame, copies: Copies) -> None:
     """Refuse a total that its numbers give away: "Total food" is one, and "Total station" not."""
+    if "weight" not in items:  # a total has no weighings, and is refused for that
+        return
     is_unnamed = names is not None and names.iloc[0] != "" and names.iloc[-1] == ""
     fewest, tolerance = (3, 0.02) if is_unnamed else (4, 1e-9)  # among 3 named rows it is chance
     is_sum = all(_ends_with_sum(items[role], copies, tolerance) for role in ("weight", "profit"))
@@ -95,6 +100,16 @@ def check_sums(table: Table, names: pd.Series | None, items: pd.DataFrame, copie
         unnamed = names[by_weight & _is_subtotal(items.profit, copies) & (names == "")]
         cause = "this row is the total of some above it: delete it, or name it if it is an item"
         table.sheet.refuse(unnamed, lambda _: cause)
+
+
+def check_occasions(sheet: Sheet, others: pd.DataFrame, totals: pd.Series) -> None:
+    """Refuse a summary among weighings. `others` are the columns that hold no weights."""
+    labels = _labels(others)
+    cause = "sums up the others, it seems: delete it, or label it as an occasion like the others"
+    suspects = _called(labels, rf"{_OVERALL}|(min|max)(imum)?\W*|sd|std.*")
+    sheet.refuse(suspects, lambda label: f"the row {label!r} {cause}")
+    if len(labels) > 3 and ((labels == "").argmax() == len(labels) - 1 or _ends_with_sum(totals)):
+        raise sheet.error(labels.index[-1], f"this row {cause}")
 
 
 def check_capacities(table: Table, column: pd.Series, series: pd.Series) -> None:

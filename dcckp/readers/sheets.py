@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Set
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -75,14 +75,16 @@ def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
         raise ReadError(f"{name}, line {line}: {cause}") from None
 
 
-def _fit(sample: str, separator: str) -> tuple[int, int]:
+def _fit(sample: str, names: Set[str], separator: str) -> tuple[int, int]:
     """The right separator brings out the most headings or, if there are none, splits every line."""
     top = [cells for _, cells in Sheet("", partial(_csv_rows, "", sample, separator)).rows(100)]
-    known = max((len(headings.roles(cells)) for cells in top), default=0)
+    found = (headings.roles(cells) | (names & {*map(headings.key, cells)}) for cells in top)
+    known = max(map(len, found), default=0)
     return known, min(map(len, top), default=0)
 
 
-def of_bytes(name: str, raw: bytes) -> Sheet:
+def of_bytes(name: str, raw: bytes, names: Set[str]) -> Sheet:
+    """`names` are the keys of further headings that it may have."""
     # With a sample of one byte and no threshold, the encoding is the first that fits all bytes.
     # By how plausible the text looks, the library would take some UTF-8 for Windows-1252.
     decoded = charset_normalizer.from_bytes(
@@ -97,7 +99,7 @@ def of_bytes(name: str, raw: bytes) -> Sheet:
     text = str(decoded).replace("\r\n", "\n").replace("\r", "\n") or "\n"
     height = text.count("\n") - text.count("\n\n")
     check_size(name, height)
-    separator = max("\t;,|", key=partial(_fit, text[: csv.field_size_limit()]))
+    separator = max("\t;,|", key=partial(_fit, text[: csv.field_size_limit()], names))
     return Sheet(name, partial(_csv_rows, name, text, separator), height, separator, text)
 
 
@@ -107,6 +109,12 @@ def _frame_cell(value: object) -> Cell:
     return (
         float(as_printed(value)) if isinstance(value, float | np.floating) else str(value).strip()
     )
+
+
+def _frame_cells(column: pd.Series) -> Iterator[Cell]:
+    if column.dtype in (float, int) and not column.hasnans:  # the same, only faster
+        return map(float if column.dtype == float else str, column.to_numpy().data)
+    return map(_frame_cell, column.array)
 
 
 def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
@@ -119,8 +127,7 @@ def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
         frame = frame.reset_index(allow_duplicates=True)
 
     def rows() -> Iterator[Row]:
-        body = zip(*(column.array for _, column in frame.items()))
-        for line, row in enumerate(itertools.chain([frame.columns], body), 1):
-            yield line, list(map(_frame_cell, row))
+        body = zip(*(_frame_cells(column) for _, column in frame.items()))
+        return enumerate(map(list, itertools.chain([map(_frame_cell, frame.columns)], body)), 1)
 
     return Sheet(name, rows, len(frame), separator=",")

@@ -21,6 +21,7 @@ from ..plugins.algorithm import Algorithm, label_of
 from ..problem.benchmarks import KINDS, PAPERS_SHIFT, benchmark
 from ..problem.bounds import Bound, as_bound
 from ..problem.knapsack import MAX_N, Knapsack
+from ..problem.risk import check_not_weighed
 from ..readers.files import read_knapsack
 from .settings import USUAL_N, Study
 from .store import KEY, SERIES
@@ -108,6 +109,7 @@ def instances(listed: Iterable[object], sizes: list[int], capacity: int | None) 
     found: dict[tuple[str, int], Instance] = {}
     for given in listed:
         if isinstance(given, Knapsack):
+            check_not_weighed(given, "an experiment")
             new = [Instance(f"knapsack-{given.fingerprint[:8]}", given)]
         elif isinstance(given, str) and given in KINDS:
             new = _benchmarks({"kind": given}, sizes)

@@ -86,7 +86,7 @@ class Study(RunSettings, frozen=True):
 
     runs: Annotated[int, _whole(1, MAX_RUNS)] = 30
     decompose: Annotated[bool, _by(values.flag)] = False
-    workers: Maybe[Annotated[int, _whole(1, 4096)]] = None
+    workers: Maybe[Annotated[int, _whole(1, values.MAX_WORKERS)]] = None
     store: Annotated[Any, _by(_store)] = None
     scheduler: Maybe[Any] = None
     measures: Annotated[Any, BeforeValidator(values.or_none), _by(values.unquoted)] = None

@@ -24,6 +24,7 @@ from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from . import peers
 from .chosen_defaults import defaults
 from .exact_answers import exact, front, front_cores, published, repeated_names, solve
+from .from_weighings import weighed_speed, weighed_trials
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
 
@@ -239,6 +240,8 @@ PARTS = {
         repeated_names,
         solve,
         published,
+        weighed_speed,
+        weighed_trials,
         reading,
         cores,
         scale,

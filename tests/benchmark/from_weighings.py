@@ -1,0 +1,102 @@
+"""`solve` on weighings: how often it is unsafe, its profit against a baseline, and its speed."""
+
+import math
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy.stats import binom
+
+import dcckp
+
+from ..weighed import MADE_UP, flights, rainy, trial
+from .measuring import process, report, seconds
+
+TRIALS = 400
+FIRST_SEED = 10_000  # the method was chosen on lower ones
+
+
+def plain_optima(profits, sizes, capacities):
+    """The plain knapsack's optimum at each capacity, by a table of the least size for each profit."""
+    least = np.append(0, np.full(profits.sum(), np.inf))
+    is_taken = np.zeros((len(profits), len(least)), bool)
+    for item, (profit, size) in enumerate(zip(profits, sizes)):
+        with_it = least[:-profit] + size
+        is_taken[item, profit:] = with_it < least[profit:]
+        least[profit:] = np.minimum(least[profit:], with_it)
+    left = np.minimum.accumulate(least[::-1])[::-1].searchsorted(capacities, side="right") - 1
+    packings = np.zeros((len(capacities), len(profits)))
+    for item in reversed(range(len(profits))):
+        packings[:, item] = is_taken[item, left]
+        left -= is_taken[item, left] * profits[item]
+    return packings
+
+
+def baseline(knapsack, alpha, known=None):
+    """The profit of a simpler method under the same kind of test, on two thirds of the rows.
+
+    An item is charged its mean and its share of a normal margin around a packing x. The plain optima
+    at 400 capacities are proposed. `known` are rows to take the means and covariances from instead.
+    """
+    profits, capacity, table = knapsack.profits, knapsack.capacity, knapsack.weighings
+    count = max(2 * len(table) // 3, math.ceil(math.log(0.05) / math.log1p(-alpha)))
+    tested, rows = table[:count], table[count:] if known is None else known
+    means, covariances = rows.mean(axis=0), np.cov(rows.T)
+    [x] = plain_optima(profits, means, [capacity])
+    for _ in range(4):
+        shares = covariances @ x + (1 - x) * covariances.diagonal()
+        sizes = means + math.sqrt(-2 * math.log(alpha) / (x @ covariances @ x)) * shares
+        x = (x + plain_optima(profits, sizes, [capacity])[0]) / 2
+    proposals = plain_optima(profits, sizes, np.linspace(0, 1.6 * capacity, 400))
+    overflows = (tested @ proposals.T > capacity).sum(axis=0)
+    has_passed = np.minimum.accumulate(binom.cdf(overflows, count, alpha) <= 0.05)
+    return (proposals @ profits)[has_passed].max(initial=0)
+
+
+def outcome(kind, seed, alpha, **options):
+    drawn = trial(kind, seed, **options)
+    found = dcckp.solve(drawn.knapsack, alpha=alpha)
+    rivals = baseline(drawn.knapsack, alpha), baseline(drawn.knapsack, alpha, drawn.population)
+    return drawn.risk(found.items) > alpha, found.profit, *rivals
+
+
+def weighed_trials():
+    for kind in [*MADE_UP, flights]:
+        for alpha in (0.05, 0.01):
+            for by_weight in (True, False):
+                seeds = range(FIRST_SEED, FIRST_SEED + TRIALS)
+                jobs = (delayed(outcome)(kind, one, alpha, by_weight=by_weight) for one in seeds)
+                unsafe, ours, theirs, informed = np.array(Parallel(-1)(jobs), float).T
+                name = f"{kind.__name__}, α = {alpha}, profits {'by weight' if by_weight else 'random'}"
+                # Above this, 400 trials would refute a chance of 5%.
+                most = round(100 * binom.isf(0.01, TRIALS, 0.05) / TRIALS, 2)
+                report(f"{name}: unsafe", 100 * unsafe.mean(), "%", most=most)
+                error = (ours - theirs).std() / math.sqrt(TRIALS) / theirs.mean()
+                ratio = 100 * ours.mean() / theirs.mean()
+                report(
+                    f"  profit against the baseline's (± {100 * error:.2f})", ratio, "%", least=100
+                )
+                ratio = 100 * informed.mean() / theirs.mean()
+                report("  the baseline's, if it knows the means and covariances", ratio, "%")
+
+
+def weighed_speed():
+    rng = np.random.default_rng(0)
+    for n, rows, most in [(100, 1000, 1), (1000, 10_000, 10)]:
+        table = pd.DataFrame(rainy(rng, rows, n).round(2)).add_prefix("item ")
+        items = pd.DataFrame({"name": table.columns, "profit": rng.integers(1, 101, n)})
+        capacity = round(table.mean().sum() / 2)
+        knapsack = dcckp.Knapsack(items.profit, None, capacity, items.name, weighings=table)
+        dcckp.solve(knapsack, alpha=0.05)  # the deterministic optimum needs compiling once
+        took = seconds(dcckp.solve, knapsack, alpha=0.01)
+        report(f"solve, {n:,} items and {rows:,} rows", took, "s", most=most)
+        with tempfile.TemporaryDirectory() as folder:
+            files = Path(folder, "items.csv"), Path(folder, "log.csv")
+            items.to_csv(files[0], index=False)
+            table.to_csv(files[1], index=False)
+            options = "--weighings", files[1], "--capacity", capacity, "--alpha", 0.01
+            took, peak = process("-m", "dcckp", "solve", files[0], *options)
+        report("  the command, from starting Python and reading the CSV", took, "s")
+        report("  its peak memory", peak, "MB", most=1000)
