@@ -2,8 +2,8 @@
 
 The test stops at the first that fails, so each should be heavier than the last *on every row*. The
 backbone is therefore a chain, whose every link adds one item: the one with the most profit for the
-room that it takes. Between two links come the plain knapsack's optima. Those swap items, which is
-a gamble, so they pay for each swap in proportion to how much its weight varies.
+room that it takes. Between two links come the plain knapsack's optima. A part of the next link
+cannot fail unless that link would. Any other item is a gamble, and pays a toll for its variance.
 
 The constants were chosen on made-up weights. docs/performance.md has the profit that they give.
 """
@@ -16,51 +16,35 @@ from scipy.special import ndtri
 
 from .model import undominated
 
-SWAP = 2  # standard deviations for an item that is swapped, where the test allows no overflow
+TOLL = 6  # standard deviations, where the test allows no overflow
 SMALL_STEP = 0.005  # of the room: between links that are closer, nothing is worth proposing
 CELLS = 4096  # into which the dynamic programme divides the room
 
 
 class _Estimate:
-    """A guess at a packing x's C* in the test: x·means + z √V, where V = |factors·x|² + x·own.
+    """A guess at a packing x's C* in the test: x·means + z √V, with V from the rows' covariances.
 
-    The first factor is how each weight moves with the total of all. On few rows that is noisy, so
-    it is drawn towards a straight line in the mean weight, by the share of its scatter that noise
-    explains; and the other factors fade by as much.
+    Each item's variance counts twice in V, as its own rare extremes are missing from few rows.
     """
 
     def __init__(self, rows: np.ndarray, risk: float) -> None:
-        self.means, self.sigmas = rows.mean(axis=0), rows.std(axis=0)
-        rest = rows - self.means
-        total = rest.sum(axis=1)
-        total /= total.std() or 1
-        slopes = total @ rest / len(rows)
-        rest -= np.outer(total, slopes)
-
-        basis = np.column_stack([np.ones_like(self.means), self.means])
-        scatter = slopes - basis @ np.linalg.lstsq(basis, slopes, rcond=None)[0]
-        noise = (total**2 @ rest**2).mean() / len(rows) ** 2
-        faded = noise / max(scatter.var(), noise) if noise else 0
-        self.factors = np.vstack(
-            [slopes - faded * scatter, rest * math.sqrt((1 - faded) / len(rows))]
-        )
-        # An item's variance counts once more, as its own rare extremes are missing from few rows.
-        self.own = faded * rest.var(axis=0) + self.sigmas**2
-        self.variances = (self.factors**2).sum(axis=0) + self.own
-
+        self.means, self.variances = rows.mean(axis=0), rows.var(axis=0)
+        self._deviations = (rows - self.means) / math.sqrt(len(rows))
+        totals = self._deviations.sum(axis=1)
+        skew = np.mean((totals / (totals.std() or 1)) ** 3)
         z = max(-ndtri(risk), 0)
-        self.z = z + max(z**2 - 1, 0) * max((total**3).mean(), 0) / 6  # Cornish–Fisher, for skew
+        self.z = z + max(z**2 - 1, 0) * max(skew, 0) / 6  # Cornish and Fisher's correction
 
     def c_stars(self, packings: np.ndarray) -> np.ndarray:
-        variances = ((packings @ self.factors.T) ** 2).sum(axis=-1) + packings @ self.own
-        return packings @ self.means + self.z * np.sqrt(variances)
+        spreads = ((packings @ self._deviations.T) ** 2).sum(axis=-1) + packings @ self.variances
+        return packings @ self.means + self.z * np.sqrt(spreads)
 
     def sizes(self, packing: np.ndarray) -> np.ndarray:
-        """The room that each item takes in a packing, or would if it were added."""
-        covariances = self.factors @ packing @ self.factors + self.own * packing
-        variance, signs = max(covariances @ packing, 0), np.where(packing, -1, 1)
-        toggled = np.maximum(variance + 2 * signs * covariances + self.variances, 0)
-        return np.maximum(self.means + self.z * signs * (np.sqrt(toggled) - variance**0.5), 1e-100)
+        """The room that each item takes in a packing, or would if it were added. None is 0."""
+        covariances = self._deviations @ packing @ self._deviations + self.variances * packing
+        spread, signs = max(covariances @ packing, 0), np.where(packing, -1, 1)
+        toggled = np.maximum(spread + 2 * signs * covariances + 2 * self.variances, 0)
+        return np.maximum(self.means + self.z * signs * (toggled**0.5 - spread**0.5), 1e-100)
 
 
 def _optima(profits: np.ndarray, sizes: np.ndarray, low: float, high: float) -> np.ndarray:
@@ -97,20 +81,20 @@ def proposals(
     Of the test they know only that it has `tested` other rows, of which `allowed` may overflow.
     """
     estimate = _Estimate(rows, risk=(allowed + 1) / (tested + 1))
-    swaps = SWAP * estimate.sigmas / math.sqrt(allowed + 1)
+    all_tolls = TOLL * np.sqrt(estimate.variances / (allowed + 1))
     free = free[np.quantile(rows[:, free], 0.25, axis=0) <= capacity]  # the others have no hope
     profits = profits.astype(float)
 
     def between(link: np.ndarray, next_link: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        tolls = swaps * np.select([link, ~next_link], [-1, 1])  # to drop an item, or bring one in
-        sizes = np.maximum(sizes + tolls, 1e-100)[free]
+        tolls = all_tolls * ~next_link
+        sizes = (sizes + tolls)[free]
         optima = _optima(profits[free], sizes, sizes @ link[free], sizes @ next_link[free])
         packings = np.tile(link, (len(optima), 1))
         packings[:, free] = optima
-        packings = np.vstack([next_link, packings[packings @ profits > link @ profits]])
-        packings = packings[packings @ profits <= next_link @ profits]
-        costs = estimate.c_stars(packings) + packings @ tolls
-        return packings[np.setdiff1d(undominated(costs, packings @ profits), 0, True)]
+        gains, costs = packings @ profits, estimate.c_stars(packings) + packings @ tolls
+        is_between = (link @ profits < gains) & (gains < next_link @ profits)
+        is_between &= costs < estimate.c_stars(next_link)
+        return packings[is_between][undominated(costs[is_between], gains[is_between])]
 
     link = np.isin(np.arange(len(profits)), forced)
     yield link

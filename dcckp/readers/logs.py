@@ -56,9 +56,12 @@ def _is_label(column: pd.Series) -> bool:
 
 def _plain_numbers(sheet: Sheet, cells: np.ndarray) -> np.ndarray | None:
     """What `read_numbers` gives, ten times as fast, for bare digits with an undoubted mark."""
+    if sheet.title:  # a workbook has numbers and text side by side
+        return None
     if sheet.separator != ",":
-        text = "\n".join(cells.flat) if sheet.text else ""
-        if ("," in text and "." in text) or not re.search(r"[.,](\d\d?|\d{4,})\b", text):
+        text = "\n".join(cells.flat)
+        marks = [mark for mark in ".," if mark in text]
+        if len(marks) == 2 or (marks and not re.search(r"[.,](\d\d?|\d{4,})\b", text)):
             return None
         cells = np.array([cell.replace(",", ".") for cell in cells.flat], object)
     with contextlib.suppress(ValueError):

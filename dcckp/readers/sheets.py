@@ -40,7 +40,7 @@ class Sheet(NamedTuple):
 
     def rows(self, most: int | None = None) -> Iterator[Row]:
         """Those that hold anything."""
-        filled = (row for row in self.all_rows() if row[1].count("") < len(row[1]))
+        filled = (row for row in self.all_rows() if any(row[1]) or 0 in row[1])
         return itertools.islice(filled, most)
 
     def place(self, line: int) -> str:
@@ -68,7 +68,8 @@ def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            yield line, list(map(stripped, cells))
+            # A wide log is read in blocks, and its many numbers would only churn the cache.
+            yield line, list(map(stripped if len(cells) < 100 else str.strip, cells))
             line = reader.line_num + 1
     except csv.Error:
         cause = "a quotation mark is not closed, or a field is too long"

@@ -106,7 +106,8 @@ def under(sheet: Sheet, header: Row) -> Table:
     # Straight into an array, as a list for each row would take more memory.
     rows = np.fromiter(aligned, [("line", int), ("cells", object, (width,))])
     columns = [Heading(str(title)) for title in titles[:width]]
-    cells = pd.DataFrame(rows["cells"], rows["line"], columns, dtype=object, copy=False)
+    lines = rows["line"].copy()  # a view would keep all cells alive for as long as any index
+    cells = pd.DataFrame(rows["cells"], lines, columns, dtype=object, copy=False)
     if hidden := [str(line) for line in sorted(sheet.hidden) if line in cells.index]:
         cause = f"has {len(hidden):,} hidden or filtered row(s): {', '.join(hidden[:20])}"
         advice = "show them if they count, or copy the others to a new sheet"
