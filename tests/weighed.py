@@ -1,4 +1,4 @@
-"""Trials of `solve` on weighings that are drawn from a known population, so that risks are known."""
+"""Trials of `solve` on weighings drawn from a known population, so that true risks are known."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,8 @@ import numpy as np
 import dcckp
 from dcckp import course
 
-POPULATION = 20_000
+POPULATION = 10_000
+FLIGHTS = course.data("flights").drop(columns="date").to_numpy(float)
 
 
 def _noise(rng, cv, shape):
@@ -55,8 +56,7 @@ def uneven(rng, rows, n):
 
 def flights(rng, rows, n):
     """Some of the routes. Their 329 days are the population."""
-    table = course.data("flights").drop(columns="date").to_numpy(float)
-    return table[:, rng.choice(table.shape[1], n, replace=False)]
+    return FLIGHTS[:, rng.choice(FLIGHTS.shape[1], n, replace=False)]
 
 
 MADE_UP = [skewed, rainy, opposed, shocks, grouped, steady, uneven]
@@ -71,7 +71,7 @@ class Trial(NamedTuple):
 
 
 def trial(kind, seed, rows=365, n=40, by_weight=True):
-    """Half the mean weight fits. Profits are within 30% of the mean weights, or unrelated to them."""
+    """Half the mean weight fits. Profits are within 30% of the mean weights, or random."""
     rng = np.random.default_rng(seed)
     population = kind(rng, POPULATION, n)
     means = population.mean(axis=0)

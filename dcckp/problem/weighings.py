@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..common import values
@@ -17,12 +18,14 @@ def check_items(names: Sequence[str], weighed: Collection[str], advice: str = ""
     """Refuse, unless each item has exactly one of these columns. `advice` is for a missing one."""
     for kind, listed in (("items", names), ("columns of the weighings", weighed)):
         for name, count in Counter(listed).items():
-            if count > 1:
+            if count > 1 and name in names:
                 raise ValueError(
                     f"{count} {kind} are called {name!r:.80}: copies need a column of weighings "
                     "each, so give each copy a name of its own"
                 )
-    unknown, missing = sorted({*weighed} - {*names}), sorted({*names} - {*weighed})
+    known, found = {*names}, {*weighed}
+    missing = [name for name in names if name not in found]
+    unknown = [name for name in weighed if name not in known]
     causes = []
     if missing:
         causes.append(
@@ -51,13 +54,14 @@ def _by_name(frame: pd.DataFrame, names: Sequence[str] | None) -> pd.DataFrame:
 
 def columns(given: Any, names: Sequence[str] | None, n: int) -> list[pd.Series]:
     """Each item's weighings. Those of an array are in the items' order."""
-    try:
-        frame = pd.DataFrame(given, copy=False)
-    except (TypeError, ValueError):
-        allowed = "a DataFrame or an array (read_knapsack reads them from a file)"
-        raise values.refuse("weighings", given, allowed) from None
-    if isinstance(given, pd.DataFrame) or not isinstance(frame.columns, pd.RangeIndex):
-        frame = _by_name(frame, names)
+    if isinstance(given, pd.DataFrame):
+        frame = _by_name(given, names)
+    else:
+        try:
+            frame = pd.DataFrame(np.asanyarray(given), copy=False)
+        except ValueError:
+            allowed = "a DataFrame, or an array of equal rows (read_knapsack reads a file)"
+            raise values.refuse("weighings", given, allowed) from None
     if frame.shape[1] != n or frame.empty or frame.size > MAX_WEIGHINGS:
         allowed = f"(occasions, {n}), as there are {n} items; with 1 to {MAX_WEIGHINGS:,} cells"
         raise values.refuse("the shape of the weighings", frame.shape, allowed)

@@ -100,7 +100,7 @@ def _places(table: Table, items: _Items) -> list[int]:
     for place, (heading, column) in enumerate(table.cells.items()):
         if (name := items.meant_by(heading.text)) in known or not _is_label(column):
             places.append((name, place))
-    items.check(table, [name for name, _ in places], f". {_LONG}")
+    items.check(table, [name for name, _ in places], f". Each item needs a column. {_LONG}")
     return list(map(dict(places).__getitem__, items.names))
 
 

@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ FIRST_SEED = 10_000  # the method was chosen on lower ones
 
 
 def plain_optima(profits, sizes, capacities):
-    """The plain knapsack's optimum at each capacity, by a table of the least size for each profit."""
+    """The plain optimum at each capacity, by a table of the least size for each profit."""
     least = np.append(0, np.full(profits.sum(), np.inf))
     is_taken = np.zeros((len(profits), len(least)), bool)
     for item, (profit, size) in enumerate(zip(profits, sizes)):
@@ -37,8 +38,8 @@ def plain_optima(profits, sizes, capacities):
 def baseline(knapsack, alpha, known=None):
     """The profit of a simpler method under the same kind of test, on two thirds of the rows.
 
-    An item is charged its mean and its share of a normal margin around a packing x. The plain optima
-    at 400 capacities are proposed. `known` are rows to take the means and covariances from instead.
+    An item is charged its mean and its share of a normal margin around a packing x. The plain
+    optima at 400 capacities are proposed. `known` rows may give the means and covariances instead.
     """
     profits, capacity, table = knapsack.profits, knapsack.capacity, knapsack.weighings
     count = max(2 * len(table) // 3, math.ceil(math.log(0.05) / math.log1p(-alpha)))
@@ -63,23 +64,23 @@ def outcome(kind, seed, alpha, **options):
 
 
 def weighed_trials():
-    for kind in [*MADE_UP, flights]:
-        for alpha in (0.05, 0.01):
-            for by_weight in (True, False):
-                seeds = range(FIRST_SEED, FIRST_SEED + TRIALS)
-                jobs = (delayed(outcome)(kind, one, alpha, by_weight=by_weight) for one in seeds)
-                unsafe, ours, theirs, informed = np.array(Parallel(-1)(jobs), float).T
-                name = f"{kind.__name__}, α = {alpha}, profits {'by weight' if by_weight else 'random'}"
-                # Above this, 400 trials would refute a chance of 5%.
-                most = round(100 * binom.isf(0.01, TRIALS, 0.05) / TRIALS, 2)
-                report(f"{name}: unsafe", 100 * unsafe.mean(), "%", most=most)
-                error = (ours - theirs).std() / math.sqrt(TRIALS) / theirs.mean()
-                ratio = 100 * ours.mean() / theirs.mean()
-                report(
-                    f"  profit against the baseline's (± {100 * error:.2f})", ratio, "%", least=100
-                )
-                ratio = 100 * informed.mean() / theirs.mean()
-                report("  the baseline's, if it knows the means and covariances", ratio, "%")
+    seeds = range(FIRST_SEED, FIRST_SEED + TRIALS)
+    most = round(100 * binom.isf(0.01, TRIALS, 0.05) / TRIALS, 2)  # more would refute a 5% chance
+    for kind, alpha, by_weight in product([*MADE_UP, flights], [0.05, 0.01], [True, False]):
+        jobs = (delayed(outcome)(kind, seed, alpha, by_weight=by_weight) for seed in seeds)
+        unsafe, ours, theirs, informed = 100 * np.array(Parallel(-1)(jobs), float).T
+        profits = "by weight" if by_weight else "at random"
+        report(
+            f"{kind.__name__}, α {alpha}, profits {profits}: unsafe", unsafe.mean(), "%", most=most
+        )
+        percent = theirs.mean() / 100
+        error = (ours - theirs).std() / math.sqrt(TRIALS) / percent
+        report(f"  profit above the baseline's (± {error:.2f})", ours.mean() / percent - 100, "%")
+        report(
+            "  the baseline's gain from knowing the population",
+            informed.mean() / percent - 100,
+            "%",
+        )
 
 
 def weighed_speed():

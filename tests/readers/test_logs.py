@@ -1,0 +1,224 @@
+"""A log of weighings reads back as it was written, wide or long, or is refused with its cause."""
+
+import contextlib
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dcckp
+from dcckp import cli
+from dcckp.readers import logs
+from dcckp.readers.sheets import ReadError
+
+from .samples import workbook
+from .test_dialects import NUMBERS, saved, with_floats
+
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.lowest]
+NAMES = ["tent", "Gas stove", "rope, 5 m"]
+ITEMS = pd.DataFrame({"name": NAMES, "profit": [5, 4, 3]})
+DAYS = pd.date_range("2024-12-20", periods=70, name="date")
+FRAME = pd.DataFrame(np.random.default_rng(0).integers(10, 300, (70, 3)) / 10, DAYS, NAMES)
+LONG = FRAME.melt(var_name="item", value_name="weight", ignore_index=False).reset_index()
+EXPECTED = dcckp.Knapsack(ITEMS.profit, None, 55, NAMES, weighings=FRAME.to_numpy())
+WIDE = 'date,tent,Gas stove,"rope, 5 m"\n1.1.25,1,2,3\n2.1.25,2,2,4\n3.1.25,1,1,5\n4.1.25,2,1,3\n'
+TALL = "day,item,weight\n" + "".join(f'{day},"{name}",2\n' for day in (1, 2) for name in NAMES)
+
+
+@pytest.fixture(scope="module")
+def log(read):
+    def log(content, items=ITEMS):
+        return read(content, reader=lambda path: dcckp.read_knapsack(items, 55, weighings=path))
+
+    return log
+
+
+@st.composite
+def logged(draw):
+    """The rows of a wide or a long table, and the weighings that they mean."""
+    table = draw(st.lists(st.lists(NUMBERS, min_size=3, max_size=3), min_size=1, max_size=3))
+    style = draw(st.sampled_from(["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y", "%d %b %Y"]))
+    days = DAYS[11 - len(table) + 1 :].strftime(style)
+    typed = draw(st.sampled_from([str, str.upper, "{} (kg)".format]))
+    if draw(st.booleans()):
+        rows = [[day, typed(n), w] for day, row in zip(days, table) for n, w in zip(NAMES, row)]
+        rows = [["Date", "Item", "Weight (kg)"], *draw(st.permutations(rows))]
+    else:
+        rows = [["Day", *map(typed, NAMES)], *([day, *row] for day, row in zip(days, table))]
+    order = draw(st.permutations(range(len(rows[0]))))
+    return [[row[i] for i in order] for row in rows], np.array(table, float)
+
+
+@settings(max_examples=100)
+@given(logged(), st.data())
+def test_any_dialect_reads_back(log, drawn, data):
+    rows, table = drawn
+    assert np.array_equal(log(data.draw(saved(rows))).weighings, table)
+
+
+@settings(max_examples=25)
+@given(logged())
+def test_so_do_a_workbook_and_a_frame(log, drawn):
+    rows, table = with_floats(drawn[0]), drawn[1]
+    assert np.array_equal(log(workbook(log=rows)).weighings, table)
+    frame = pd.DataFrame(rows[1:], columns=rows[0])
+    assert np.array_equal(dcckp.read_knapsack(ITEMS, 55, weighings=frame).weighings, table)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from([WIDE, TALL]), st.data())
+def test_a_damaged_log_raises_only_our_error(log, text, data):
+    start = data.draw(st.integers(0, len(text)))
+    end = data.draw(st.integers(start, len(text)) | st.just(start + 1))
+    with contextlib.suppress(ReadError):
+        log(text[:start] + data.draw(st.text(',;"\n\t-.1e(w', max_size=3)) + text[end:])
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(
+        st.from_regex(r"-?[01]{0,4}([., ][05]{0,4}){0,2}|nan|inf|1e2", fullmatch=True),
+        min_size=3,
+        max_size=3,
+    ),
+    st.sampled_from(",;"),
+)
+def test_the_fast_way_to_numbers_agrees_with_the_rules(log, cells, separator):
+    text = "".join(separator.join(f'"{cell}"' for cell in row) + "\n" for row in (NAMES, cells))
+
+    def outcome():
+        with contextlib.suppress(ReadError):
+            return log(text).weighings.tolist()
+
+    fast = outcome()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(logs, "_plain_numbers", lambda *_: None)
+        assert outcome() == fast
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        FRAME,
+        FRAME.to_numpy(),
+        FRAME.astype(np.float32),
+        FRAME.iloc[:, ::-1].reset_index(),
+        FRAME.set_axis(DAYS.strftime("%d/%m/%Y")),
+        FRAME.assign(notes="dry", trip=range(70)),
+        LONG,
+        LONG.sample(frac=1, random_state=0),
+        LONG.assign(date=LONG.date.dt.strftime("%d/%m/%Y"), value=7).iloc[::-1],
+        LONG.assign(date=(LONG.date - DAYS[0]).dt.days).rename(columns={"date": "flight"}),
+        LONG.assign(date=LONG.date.dt.year, month=LONG.date.dt.month, day=LONG.date.dt.day),
+        LONG.rename(columns={"item": "route"}).set_index("date"),
+    ],
+)
+def test_frames_and_their_files(table, log):
+    assert dcckp.read_knapsack(ITEMS, 55, weighings=table) == EXPECTED
+    if isinstance(table, pd.DataFrame):
+        assert log(table.to_csv()) == EXPECTED
+
+
+def test_blocks_change_nothing(log, monkeypatch):
+    monkeypatch.setattr(logs, "_BLOCK", 50)
+    assert log(FRAME.to_csv(sep=";", decimal=",")) == EXPECTED
+    with pytest.raises(ReadError, match="line 61: there is a gap in the column 'tent'"):
+        log(FRAME.assign(tent=FRAME.tent.mask(DAYS == DAYS[59])).to_csv())
+
+
+def test_items_with_numbers_for_names(log):
+    items = pd.DataFrame({"name": [1, 2], "profit": [5, 4]})
+    for text in ["2,1\n1,2\n2,3\n", "day,item,weight\n1,1,2\n1,2,1\n2,2,2\n2,1,3\n"]:
+        assert log(text, items).weighings.tolist() == [[2, 1], [3, 2]]
+
+
+def test_one_workbook_may_hold_the_items_and_their_log(tmp_path):
+    items = [["name", "profit", "weight"], *([*row, 9] for row in ITEMS.to_numpy().tolist())]
+    rows = [["date", *NAMES], *FRAME.reset_index().to_numpy().tolist()]
+    path = tmp_path / "both.xlsx"
+    path.write_bytes(workbook(items=items, log=rows))
+    found = dcckp.read_knapsack(path, 55, weighings=path)
+    assert found == EXPECTED and found.reading.ignored == ("weight",)
+    path.write_bytes(workbook(items=items, old=rows, new=rows))
+    with pytest.raises(ReadError, match="may be on 'old' or 'new'"):
+        dcckp.read_knapsack(path, 55, weighings=path)
+
+
+def test_the_reading_says_what_was_passed_over(log):
+    text = WIDE.replace("date,", "date,notes,").replace("25,", "25,dry,").replace("\n3", "\n\n3")
+    reading = log(text).reading
+    assert reading.ignored == ("notes (in the weighings)",)
+    assert "4 occasions" in reading.layout and "1 empty row(s) skipped" in reading.layout
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (WIDE.replace("tent", "tents"), "line 1: .*first 'tent'.*first 'tents': did you mean"),
+        (WIDE.replace("date", "axe").replace(".1.25", ""), "no item's, first 'axe'"),
+        (WIDE.replace("Gas stove", "Tent"), "2 columns .* called 'tent': copies need a column"),
+        (WIDE.replace("2,2,4", "2,,4"), "line 3: there is a gap in the column 'Gas stove': noth"),
+        (WIDE.replace("2,2,4", "2,n/a,4"), "line 3: there is a gap"),
+        (WIDE.replace("2,2,4", "2,2"), "line 3: there is a gap"),
+        (WIDE.replace("2,2,4", ",,"), "line 3: there is a gap"),
+        (WIDE.replace("2,2,4", "2,x,4"), "line 3: the weight in 'Gas stove' 'x' is not a number"),
+        (WIDE.replace("2,2,4", "2,-2,4"), "line 3: .* is negative"),
+        (WIDE.replace("2,2,4", "2,2,4,5"), "line 3: has more fields"),
+        (WIDE.replace("tent,Gas stove", "tent (kg),Gas stove (g)"), r"mixed units \(g, kg\)"),
+        (WIDE.replace("date", "unit").replace("1.1.25", "g").replace(".1.25", "kg"), "mixed units"),
+        (workbook({"A2": '0 "kg"', "B2": '0 "g"'}, a=[NAMES, [1, 2, 3]]), "mixed units"),
+        (WIDE.replace(",", ";").replace("; 5", ", 5").replace(";4", ";1,234"), "could mean"),
+        (WIDE + "Average,1.5,1.5,4\n", "line 6: the row 'Average' sums up the others"),
+        (WIDE + ",1.5,1.5,4\n", "line 6: this row sums up the others"),
+        (WIDE + "5.1.25,6,6,15\n", "line 6: this row sums up the others"),
+        (WIDE.partition("\n")[0], "no rows under the header"),
+        (FRAME.T.to_csv(), "have no weighings.*Each item needs a column"),
+        (TALL.replace("weight", "minutes"), "call its columns"),
+        (TALL.replace("day", "a,b").replace(',"', ',0,"'), "no column gives the occasion"),
+        (TALL.replace('2,"tent",2\n', ""), "line 5: there is a gap.* no row for 'tent'"),
+        (TALL.replace('2,"tent",2', '2,"tent",'), "line 5: there is a gap in the column 'weight'"),
+        (TALL.replace('2,"tent"', ',"tent"'), "line 5: the occasion is missing"),
+        (TALL + "2,tent,3\n", "line 8: 'tent' is weighed twice on one occasion"),
+        (TALL + "2,axe,3\n", "no item's, first 'axe'"),
+        (TALL.replace("weight", "weight,unit").replace("2\n", "2,g\n") + "3,tent,1,kg\n", "mixed"),
+    ],
+    ids=lambda value: value if len(value) < 70 else "",
+)
+def test_refusals(log, content, cause):
+    with pytest.raises(ReadError, match=cause):
+        log(content)
+
+
+def test_refusals_of_the_items(log):
+    with pytest.raises(ValueError, match="2 items are called 'tent': copies need a column"):
+        log(WIDE, ITEMS.assign(quantity=[2, 1, 1]))
+    with pytest.raises(ReadError, match="give the table of items a column 'name'"):
+        log(WIDE, ITEMS[["profit"]])
+    with pytest.raises(ReadError, match="no column is called weight.*or give weighings"):
+        dcckp.read_knapsack(ITEMS, 55)
+    with pytest.raises(ReadError, match="gap, as row 70 is empty"):
+        dcckp.read_knapsack(ITEMS, 55, weighings=FRAME.reset_index(drop=True).reindex(range(71)))
+
+
+def test_the_command(tmp_path, capsys):
+    ITEMS.to_csv(tmp_path / "items.csv", index=False)
+    LONG.to_csv(tmp_path / "log.csv", index=False)
+    files = [str(tmp_path / "items.csv"), "--weighings", str(tmp_path / "log.csv")]
+    command = ["solve", *files, "--alpha=0.1", "--confidence=0.9", "--capacity"]
+    asked = {"alpha": 0.1, "confidence": 0.9}
+
+    assert cli.main([*command, "35", "60", "--include", "Gas stove", "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert "guaranteed: with 90% confidence" in err and "assumed: the future" in err
+    for shown, capacity in zip(json.loads(out), (35, 60), strict=True):
+        found = dcckp.solve(EXPECTED, capacity=capacity, include="Gas stove", **asked)
+        assert all(shown[field] == getattr(found, field) for field in shown if field != "reading")
+
+    assert cli.main([*command, "35", "60", "--check", "tent,Gas stove"]) == 0
+    out = capsys.readouterr().out
+    assert f"({(FRAME.tent + FRAME['Gas stove'] > 35.01).sum()} of 70 rows)" in out
+    assert "(0 of 70 rows)" in out and "not chosen on these rows" in out
+    assert cli.main([*command, "35", "--delta=1"]) == 1 and "a delta" in capsys.readouterr().err
