@@ -128,7 +128,8 @@ def _places(student: bool) -> Places:
             places[f"notebooks/{name}"] = name.name
     for page in sorted((ROOT / "docs").glob("*.md")):
         places[f"docs/{page.name}"] = f"docs/{page.name}"
-    return places | {"data/cargo.csv": "data/cargo.csv"}
+    examples = "data/cargo.csv", "data/flights.csv", "data/routes.csv"
+    return places | dict(zip(examples, examples))
 
 
 def _moved(markdown: str, name: str, places: Places) -> str:

@@ -44,7 +44,7 @@ class Traits(NamedTuple):
 
     uniform_weights: bool = False  # it is about weights uniform within ±δ, so δ = 0 needs no margin
     any_distribution: bool = False  # it needs only their variance, so heavy tails do it no harm
-    is_exact: bool = False  # its tail is the true probability
+    is_exact: bool = False  # its tail is the model's own probability
     own_deltas: bool = False  # it depends on k and δ only through kδ², for which Σδᵢ² may stand
     for_sigmas: "Bound | None" = None  # its twin for own sigmas, with a σ in the place of δ
     ranking: Callable[[float], Ranking] = by_slack_over_deviation  # a function of δ

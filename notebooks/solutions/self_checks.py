@@ -361,4 +361,16 @@ CHECKS: dict[str, Check] = {
         lambda a, b: list(a) == b,
     ),
     "11.3": number(best_rate, "Give experiment a list of variants, and compare their means.", 0),
+    "12.1": number(
+        lambda: 50 * math.sqrt(7), "The variance grows by 1 + (k - 1) rho. Then take its root."
+    ),
+    "12.2": number(
+        lambda: math.ceil(math.log(0.01) / math.log(0.98)),
+        "Find the smallest whole m at which (1 - alpha)^m is at most 1 - confidence.",
+    ),
+    "12.3": function(
+        lambda overflows, most: len([*itertools.takewhile(most.__ge__, overflows)]) - 1,
+        [([0, 1, 4], 2), ([0, 2, 3, 1, 5], 2), ([1, 0], 0), ([0, 0, 1], 1)],
+        "Nothing after the first failure counts, even if it passes.",
+    ),
 }

@@ -66,6 +66,17 @@ def test_chapter_9_says_what_to_pack_from_a_plain_file(tmp_path):
     assert "Exercise 9.3: not answered" in said
 
 
+def test_chapter_12_says_what_to_pack_from_a_log(tmp_path):
+    (tmp_path / "items.csv").write_text("name,profit\ntent,100\nstove,45\nwater,85\n")
+    # Tent and water fit on average, but not on the one day in five when it rains.
+    days = [f"{day},{70 if day % 5 == 0 else 55},25,45\n" for day in range(60)]
+    (tmp_path / "log.csv").write_text("day,tent,stove,water\n" + "".join(days))
+    edits = {"file": "items.csv", "log": "log.csv", "capacity": 106, "alpha": 0.1, "seed": 1}
+    said = run_edited(tmp_path, "12_weighings", **edits)
+    assert said.startswith("Pack 2 item(s):\n  tent\n  stove\n")
+    assert "Exercise 12.3: not answered" in said
+
+
 @pytest.fixture
 def kernel(tmp_path):
     manager, client = start_new_kernel(cwd=tmp_path)
