@@ -70,11 +70,11 @@ class Trial(NamedTuple):
         return np.mean(self.population[:, items].sum(axis=1) > self.knapsack.capacity)
 
 
-def trial(kind, seed, rows=365, n=40, by_weight=True):
-    """Half the mean weight fits. Profits are within 30% of the mean weights, or random."""
+def trial(kind, seed, rows=365, n=40, by_weight=True, share=0.5):
+    """A share of the mean weight fits. Profits are within 30% of the means, or random."""
     rng = np.random.default_rng(seed)
     population = kind(rng, POPULATION, n)
     means = population.mean(axis=0)
     profits = np.ceil(means * rng.uniform(0.7, 1.3, n)) if by_weight else rng.integers(1, 101, n)
     drawn = population[rng.integers(0, len(population), rows)]
-    return Trial(population, dcckp.Knapsack(profits, None, means.sum() / 2, weighings=drawn))
+    return Trial(population, dcckp.Knapsack(profits, None, share * means.sum(), weighings=drawn))

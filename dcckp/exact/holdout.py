@@ -60,15 +60,18 @@ def _check_enough(rows: int, spare: int, alpha: float, confidence: float) -> Non
     )
 
 
-def _split(count: int, alpha: float, confidence: float) -> list[np.ndarray]:
-    """The rows to test on, and those to make proposals from. No weight has a say in it.
+def _spare_rows(count: int, alpha: float, confidence: float) -> np.ndarray:
+    """The places of the rows to make proposals from. No weight has a say in them.
 
     The test gets no row that would not let it allow one more overflow: that only makes it harder.
+    The spare ones are drawn one from each of some equal stretches, leaving out the first and the
+    last. So a log that someone has sorted by weight cannot hide its worst rows from the test.
     """
     most = count - max(FEWEST_TO_LEARN, round(SHARE_TO_LEARN * count))
-    tested = _needed(max(_allowed(most, alpha, confidence), 0), alpha, confidence)
-    order = np.random.RandomState(0).permutation(count)  # a stream that NumPy will never change
-    return np.split(order, [tested])
+    tested = max(_needed(max(_allowed(most, alpha, confidence), 0), alpha, confidence), 2)
+    stretches = count - tested + 2
+    edges = np.arange(1, stretches) * count // stretches
+    return np.random.RandomState(0).randint(edges[:-1], edges[1:], dtype=np.int64)  # frozen stream
 
 
 class Holdout:
@@ -85,7 +88,8 @@ class Holdout:
         self.knapsack, self.alpha, self.confidence = knapsack, alpha, confidence
         self.rows, self.spare = table, table[:0]
         if to_choose:
-            self.rows, self.spare = (table[part] for part in _split(len(table), alpha, confidence))
+            spare = _spare_rows(len(table), alpha, confidence)
+            self.rows, self.spare = np.delete(table, spare, axis=0), table[spare]
         self.allowed = _allowed(len(self.rows), alpha, confidence)
         self._decimals = next((d for d in range(10) if (table.round(d) == table).all()), None)
 

@@ -17,6 +17,7 @@ from scipy.special import ndtri
 from .model import undominated
 
 TOLL = 6  # standard deviations, where the test allows no overflow
+MANY = 16  # items in a link. With fewer the steps are coarse, so that a gamble pays sooner.
 SMALL_STEP = 0.005  # of the room: between links that are closer, nothing is worth proposing
 CELLS = 4096  # into which the dynamic programme divides the room
 
@@ -86,7 +87,7 @@ def proposals(
     profits = profits.astype(float)
 
     def between(link: np.ndarray, next_link: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        tolls = all_tolls * ~next_link
+        tolls = all_tolls * math.sqrt(min(next_link.sum() / MANY, 1)) * ~next_link
         sizes = (sizes + tolls)[free]
         optima = _optima(profits[free], sizes, sizes @ link[free], sizes @ next_link[free])
         packings = np.tile(link, (len(optima), 1))

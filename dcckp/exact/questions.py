@@ -280,8 +280,13 @@ def solve(
     if len(both := np.intersect1d(forced, barred)):
         raise ValueError(f"{knapsack.name_of(both[0])!r} is both included and excluded")
     if len(forced) and not (alone := _assessed(judge, forced, capacity)).safe:
+        fault = "are unsafe"
+        if alone.tested_rows:
+            fault = (
+                f"are not shown to be safe by the {alone.tested_rows:,} rows that solve tests on"
+            )
         raise ValueError(
-            f"the included items alone are unsafe: they need a capacity of {alone.c_star:,.12g}, "
+            f"the included items alone {fault}: they need a capacity of {alone.c_star:,.12g}, "
             f"and at {capacity:,} their overflow probability is {alone.chance}. They are "
             f"{listed(alone.names)[:300]}"
         )

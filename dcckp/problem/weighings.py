@@ -46,9 +46,9 @@ def _by_name(frame: pd.DataFrame, names: Sequence[str] | None) -> pd.DataFrame:
     if names is None:
         raise ValueError("a DataFrame's columns are matched by name: give names, or an array")
     frame = frame.rename(columns=str)
-    known = {*names, *frame.select_dtypes("number")}  # the others label the rows, as dates do
+    dates = {*frame.select_dtypes(["datetime", "datetimetz"]), "date", "Date"} - {*names}
     advice = ". A table with a row for each weighing goes to read_knapsack"
-    check_items(names, [heading for heading in frame if heading in known], advice)
+    check_items(names, [heading for heading in frame if heading not in dates], advice)
     return frame[list(names)]
 
 

@@ -16,6 +16,7 @@ _SUMMARY = (
     r"\s*([:(=].*)?"
 )
 _OVERALL = rf"{_SUMMARY}|{_SUM}.*|(mean|avg|median|all|overall)\W*"  # an item may be called so
+_STATISTIC = rf"{_OVERALL}|(averages?|avg|mean|min|max|\w+imum|sd|std?|standard|variance|count)\b.*"
 _DATE_HEADING = re.compile(r"\b(date|datum|day|week|month|timestamp|datetime)\b|^time$")
 _DATE = re.compile(
     r"\d{4}-\d\d\b|\d+[-./](\d\d?|[A-Za-z]{3})[-./](\d\d?|\d{4})\b|\d+ \w+ \d{4}|\w+ \d+, \d{4}"
@@ -61,7 +62,7 @@ def check_names(table: Table, names: pd.Series | None) -> None:
     table.sheet.refuse(_called(labels, _SUMMARY), _as_sum)
 
 
-def holds_dates(column: pd.Series) -> bool:
+def _holds_dates(column: pd.Series) -> bool:
     top = map(str, column.head(100))
     return bool(_DATE_HEADING.search(column.name.label)) or any(map(_DATE.match, top))
 
@@ -69,7 +70,7 @@ def holds_dates(column: pd.Series) -> bool:
 def check_weighings(table: Table, names: pd.Series | None, profits: pd.Series) -> None:
     """Refuse items that repeat beside dates. Without names, an item is a label with a profit."""
     others = [one.name for one in table.having("") if names is None or one.name != names.name]
-    if not (dates := [heading for heading in others if holds_dates(table.cells[heading])]):
+    if not (dates := [heading for heading in others if _holds_dates(table.cells[heading])]):
         return
     undated = [heading for heading in others if heading not in dates]
     labels = _labels(table.cells[undated]) if names is None else names
@@ -102,14 +103,32 @@ def check_sums(table: Table, names: pd.Series | None, items: pd.DataFrame, copie
         table.sheet.refuse(unnamed, lambda _: cause)
 
 
-def check_occasions(sheet: Sheet, others: pd.DataFrame, totals: pd.Series) -> None:
-    """Refuse a summary among weighings. `others` are the columns that hold no weights."""
-    labels = _labels(others)
-    cause = "sums up the others, it seems: delete it, or label it as an occasion like the others"
-    suspects = _called(labels, rf"{_OVERALL}|(min|max)(imum)?\W*|sd|std.*")
-    sheet.refuse(suspects, lambda label: f"the row {label!r} {cause}")
-    if len(labels) > 3 and ((labels == "").argmax() == len(labels) - 1 or _ends_with_sum(totals)):
-        raise sheet.error(labels.index[-1], f"this row {cause}")
+def is_dated(column: pd.Series) -> bool:
+    """Whether a column's heading or its first cell says that it holds dates."""
+    return bool(_DATE_HEADING.search(column.name.label) or _DATE.match(str(column.iloc[0])))
+
+
+def check_occasions(sheet: Sheet, labels: pd.DataFrame) -> None:
+    """Refuse a summary or a footnote among weighings, by the columns that hold no weights."""
+    cause = (
+        "is no occasion like the others, but may sum them up: delete it, or label it as they are"
+    )
+    for place, (_, column) in enumerate(labels.items()):
+        strangers = column.head(0)
+        if _DATE.match(str(column.iloc[0])):
+            strangers = where(column, lambda text: text and not _DATE.match(text))
+        elif place == 0:
+            strangers = _called(column.drop_duplicates(keep=False), _STATISTIC)
+        sheet.refuse(strangers, lambda label: f"the row {label!r} {cause}")
+        is_blank = column == ""
+        if is_dated(column) and is_blank.is_monotonic_increasing and 0 < is_blank.mean() < 0.5:
+            raise sheet.error(is_blank.idxmax(), f"this row {cause}")
+
+
+def check_totals(sheet: Sheet, totals: pd.Series) -> None:
+    """Refuse a last occasion whose weights add up to those of all the others."""
+    if len(totals) > 3 and _ends_with_sum(totals):
+        raise sheet.error(totals.index[-1], "this row is the total of the others: delete it")
 
 
 def check_capacities(table: Table, column: pd.Series, series: pd.Series) -> None:

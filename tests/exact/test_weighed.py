@@ -51,6 +51,24 @@ def test_the_default_confidence_holds_where_many_packings_are_barely_unsafe():
     assert 1 <= unsafe <= binom.isf(0.001, 400, 0.05)
 
 
+@pytest.mark.parametrize(("alpha", "fewest"), [(0.05, 61), (0.01, 301)])
+def test_a_log_that_is_sorted_by_weight_keeps_the_confidence(alpha, fewest):
+    """If j rows overflow, those are the j heaviest. So the chance of passing is a binomial sum."""
+    for count in range(fewest, fewest + 350):
+        for ranks in (np.arange(count), np.arange(count)[::-1]):
+            knapsack = dcckp.Knapsack([1], None, 1, weighings=ranks[:, None])
+            test = Holdout(knapsack, alpha, 0.95, to_choose=True)
+            most_that_pass = count - 1 - test.c_star(test.rows[:, 0])
+            assert binom.cdf(most_that_pass, count, alpha) <= 0.05
+
+
+def test_an_item_that_barely_fails_leaves_room_for_others():
+    for seed in range(10):
+        table = np.random.default_rng(seed).normal([92, 30, 30, 30], [5, 1, 1, 1], (200, 4))
+        knapsack = dcckp.Knapsack([200, 30, 30, 30], None, 100, weighings=table)
+        assert dcckp.solve(knapsack, alpha=0.05).profit >= 90
+
+
 def test_proposals_know_nothing_of_the_rows_that_test_them(monkeypatch):
     seen = []
 
@@ -159,7 +177,7 @@ def test_include_and_exclude():
     found = dcckp.solve(knapsack, alpha=0.05, include=left_out[:3], exclude=usual.items[:3])
     assert {*left_out[:3]} < {*found.items} and not {*usual.items[:3]} & {*found.items}
     assert found.c_star <= knapsack.capacity and found.profit > 0.85 * usual.profit
-    with pytest.raises(ValueError, match=r"included items alone are unsafe: they need a capacity"):
+    with pytest.raises(ValueError, match="not shown to be safe by the 286 rows.*need a capacity"):
         dcckp.solve(knapsack, alpha=0.05, include=range(30))
 
 

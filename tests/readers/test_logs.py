@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -108,7 +109,10 @@ def test_the_fast_way_to_numbers_agrees_with_the_rules(log, cells, separator):
         FRAME.iloc[:, ::-1].reset_index(),
         FRAME.set_axis(DAYS.strftime("%d/%m/%Y")),
         FRAME.assign(notes="dry", trip=range(70)),
+        FRAME.assign(notes=["2 bags", *[""] * 69]),
+        FRAME.reset_index(drop=True).assign(by=["Max", "Ann"] * 35, notes=[*["dry"] * 69, ""]),
         LONG,
+        LONG.assign(notes=["", "2025-03-01 recalibrated", *[""] * 208]),
         LONG.sample(frac=1, random_state=0),
         LONG.assign(date=LONG.date.dt.strftime("%d/%m/%Y"), value=7).iloc[::-1],
         LONG.assign(date=(LONG.date - DAYS[0]).dt.days).rename(columns={"date": "flight"}),
@@ -122,6 +126,10 @@ def test_frames_and_their_files(table, log):
         assert log(table.to_csv()) == EXPECTED
 
 
+def test_a_title_is_no_header(log):
+    assert log("Weight (kg),Summer 2025\n" + FRAME.to_csv()) == EXPECTED
+
+
 def test_blocks_change_nothing(log, monkeypatch):
     monkeypatch.setattr(logs, "_BLOCK", 50)
     assert log(FRAME.to_csv(sep=";", decimal=",")) == EXPECTED
@@ -131,7 +139,7 @@ def test_blocks_change_nothing(log, monkeypatch):
 
 def test_items_with_numbers_for_names(log):
     items = pd.DataFrame({"name": [1, 2], "profit": [5, 4]})
-    for text in ["2,1\n1,2\n2,3\n", "day,item,weight\n1,1,2\n1,2,1\n2,2,2\n2,1,3\n"]:
+    for text in ["2,1\n1,2\n2,3\n", "trip,sku,weight\n1,1,2\n1,2,1\n2,2,2\n2,1,3\n"]:
         assert log(text, items).weighings.tolist() == [[2, 1], [3, 2]]
 
 
@@ -168,19 +176,28 @@ def test_the_reading_says_what_was_passed_over(log):
         (WIDE.replace("2,2,4", "2,-2,4"), "line 3: .* is negative"),
         (WIDE.replace("2,2,4", "2,2,4,5"), "line 3: has more fields"),
         (WIDE.replace("tent,Gas stove", "tent (kg),Gas stove (g)"), r"mixed units \(g, kg\)"),
-        (WIDE.replace("date", "unit").replace("1.1.25", "g").replace(".1.25", "kg"), "mixed units"),
+        (
+            re.sub(r"\d.1.25", "kg", WIDE.replace("date", "unit").replace("1.1.25", "g")),
+            "mixed units",
+        ),
         (workbook({"A2": '0 "kg"', "B2": '0 "g"'}, a=[NAMES, [1, 2, 3]]), "mixed units"),
         (WIDE.replace(",", ";").replace("; 5", ", 5").replace(";4", ";1,234"), "could mean"),
-        (WIDE + "Average,1.5,1.5,4\n", "line 6: the row 'Average' sums up the others"),
-        (WIDE + ",1.5,1.5,4\n", "line 6: this row sums up the others"),
-        (WIDE + "5.1.25,6,6,15\n", "line 6: this row sums up the others"),
+        (WIDE + "Average,1.5,1.5,4\n", "line 6: the row 'Average' is no occasion"),
+        (WIDE + "95th percentile,2,2,5\n", "line 6: the row '95th percentile' is no occasion"),
+        (WIDE.replace(".1.25", "") + "St. dev.,1,1,1\n", "the row 'St. dev.' is no occasion"),
+        (WIDE + "Source: the depot\n", "line 6: the row 'Source: the depot' is no occasion"),
+        (WIDE + WIDE.partition("\n")[2], "line 6: the occasion '1.1.25' is there twice"),
+        (TALL.replace("tent", "tent (kg)").replace("stove", "stove (t)"), r"units \(kg, t\)"),
+        (FRAME.assign(tent_unit="kg", stove_unit="lb").to_csv(), r"mixed units \(kg, lb\)"),
+        (WIDE + ",1.5,1.5,4\n,1,1,1\n", "line 6: this row is no occasion"),
+        (WIDE + "5.1.25,6,6,15\n", "line 6: this row is the total of the others"),
         (WIDE.partition("\n")[0], "no rows under the header"),
-        (FRAME.T.to_csv(), "have no weighings.*Each item needs a column"),
+        (FRAME.T.to_csv(), "no row has the names.*Each item needs a column"),
         (TALL.replace("weight", "minutes"), "call its columns"),
         (TALL.replace("day", "a,b").replace(',"', ',0,"'), "no column gives the occasion"),
         (TALL.replace('2,"tent",2\n', ""), "line 5: there is a gap.* no row for 'tent'"),
         (TALL.replace('2,"tent",2', '2,"tent",'), "line 5: there is a gap in the column 'weight'"),
-        (TALL.replace('2,"tent"', ',"tent"'), "line 5: the occasion is missing"),
+        (TALL.replace('2,"tent"', ',"tent"'), "line 5: the occasion is missing from 'day'"),
         (TALL + "2,tent,3\n", "line 8: 'tent' is weighed twice on one occasion"),
         (TALL + "2,axe,3\n", "no item's, first 'axe'"),
         (TALL.replace("weight", "weight,unit").replace("2\n", "2,g\n") + "3,tent,1,kg\n", "mixed"),
