@@ -33,5 +33,6 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - moocore>=0.3.2
       - scikit-posthocs>=0.17
       - -e .

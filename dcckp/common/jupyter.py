@@ -4,9 +4,9 @@ They have no public counterpart that tells papermill from a person, or that reac
 which a batch was started. Nothing here imports Jupyter: outside a kernel there is nothing to find.
 """
 
+import itertools
 import sys
 from functools import cache
-from traceback import walk_tb
 from types import TracebackType
 from typing import TYPE_CHECKING, TextIO
 
@@ -41,10 +41,20 @@ def terminal() -> TextIO:
     return open(descriptor, "w", buffering=1, errors="replace", closefd=False)
 
 
-def _is_ours(traceback: TracebackType) -> bool:
-    """Whether the package itself ran at this step of a traceback, and at every later one."""
-    modules = [frame.f_globals.get("__name__", "") for frame, _ in walk_tb(traceback)]
-    return all(module.partition(".")[0] == "dcckp" for module in modules)
+def _is_plumbing(step: TracebackType) -> bool:
+    module = step.tb_frame.f_globals.get("__name__", "")
+    return module.partition(".")[0] in ("dcckp", "joblib", "contextlib")
+
+
+def _without_plumbing(step: TracebackType | None) -> TracebackType | None:
+    """The steps of a traceback that are the user's, or those of a library that the user called."""
+    steps = []
+    while step is not None:
+        steps.append(step)
+        step = step.tb_next
+    for kept in itertools.filterfalse(_is_plumbing, reversed(steps)):
+        step = TracebackType(step, kept.tb_frame, kept.tb_lasti, kept.tb_lineno)
+    return step
 
 
 def _show_briefly(
@@ -52,18 +62,15 @@ def _show_briefly(
 ) -> None:
     if isinstance(error, KeyboardInterrupt):
         print("Stopped. Later cells may need what this one makes, so run it again before them.")
-        return
-    step = first
-    while step.tb_next is not None and not _is_ours(step.tb_next):
-        step = step.tb_next
-    step.tb_next = None
-    shell.showtraceback((kind, error, first))
+    else:
+        brief = _without_plumbing(first)
+        shell.showtraceback((kind, error.with_traceback(brief), brief))
 
 
 def shorten_tracebacks() -> None:
     """In a batch, show an error as its last line, and drop the kernel's log after Ctrl-C.
 
-    For a person, answer Stop with one line, and leave our own steps out of a refused value's
+    For a person, answer Stop with one line, and leave our own steps and joblib's out of a
     traceback. Either still ends a Run All.
     """
     kernel = _kernel()
@@ -73,4 +80,4 @@ def shorten_tracebacks() -> None:
         kernel.shell.InteractiveTB.set_mode("Minimal")
         kernel.log.setLevel("CRITICAL")
     else:
-        kernel.shell.set_custom_exc((KeyboardInterrupt, ValueError), _show_briefly)
+        kernel.shell.set_custom_exc((KeyboardInterrupt, Exception), _show_briefly)

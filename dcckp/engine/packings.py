@@ -1,5 +1,6 @@
 """The pool, where a search keeps its packings, and how they are varied. All else names a row."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,13 @@ def new_pool(items: np.ndarray, rows: int) -> Pool:
 def doubled_pool(pool: Pool) -> Pool:
     rows = 2 * len(pool.sums)
     return Pool(pool.items, lengthened(pool.sums, rows), lengthened(pool.bits, rows))
+
+
+def packed(items: Iterable[int], n: int) -> np.ndarray:
+    """The row of bits of a packing with these of n items."""
+    is_packed = np.zeros(count_words(n) * WORD, bool)
+    is_packed[np.fromiter(items, int)] = True
+    return np.packbits(is_packed, bitorder="little").view("<i8")
 
 
 def unpacked(words: np.ndarray, n: int) -> np.ndarray:

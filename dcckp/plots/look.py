@@ -2,17 +2,19 @@
 
 import itertools
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import seaborn as sns
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from ..common import values
+from ..study.columns import CONTENDER
 
 Size: TypeAlias = tuple[float, float]  # inches
 SMALL_TEXT = 7  # points
@@ -35,6 +37,20 @@ COLOURS = {
     "exact": "#000000",
 }
 _SPARE = ("#CC79A7", "#777777", "#DDCC77", "#117733", "#AA4499", "#BBBBBB")
+# Names and symbols as a paper prints them.
+_IN_PRINT = {
+    "ea": "(1+1)-EA",
+    "posdc": "POSDC",
+    "nsga2": "NSGA-II",
+    "nsga2-fair": "NSGA-II-fair",
+    "chebyshev": "Chebyshev",
+    "chernoff": "Chernoff",
+    "hoeffding": "Hoeffding",
+    "subgaussian": "sub-Gaussian",
+}
+_SYMBOLS = {"alpha": "α", "delta": "δ", "eta": "η", "tau": "τ"}
+_DASHES = ["-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1))]
+_MARKERS = ["", "o", "s", "^", "x"]
 
 
 def style() -> None:
@@ -96,8 +112,8 @@ def is_small(figure: Figure) -> bool:
 
 def legend_look(figure: Figure) -> dict[str, Any]:
     if not is_small(figure):
-        return {"frameon": False}
-    tight = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 0.9, "borderpad": 0}
+        return {"frameon": False, "handlelength": 2.8}  # long enough to show its dashes
+    tight = {"handlelength": 2.4, "handletextpad": 0.4, "columnspacing": 0.9, "borderpad": 0}
     return {"frameon": False, "fontsize": SMALL_TEXT, **tight}
 
 
@@ -111,15 +127,46 @@ def fitted(figure: Figure) -> Figure:
     return figure
 
 
+def in_print(name: object) -> str:
+    """A built-in algorithm or bound as a paper calls it. Any other keeps its name."""
+    return _IN_PRINT.get(str(name), str(name))
+
+
+def equation(name: str, value: object) -> str:
+    return f"{_SYMBOLS.get(name, name)} = {in_print(value)}"
+
+
+def names_in_print(names: Iterable[object]) -> dict[object, str]:
+    """`in_print` for each, unless a name of the user's would then look like a built-in's."""
+    printed = {name: in_print(name) for name in names}
+    return (
+        printed if len({*printed.values()}) == len(printed) else {one: str(one) for one in printed}
+    )
+
+
+def contenders(table: pd.DataFrame) -> pd.Series:
+    """Each row's `plain` label: its algorithm and its bound, but not one that all rows share."""
+    differing = [name for name in CONTENDER if table[name].nunique() > 1] or ["algorithm"]
+    first, *more = (table[name].map(names_in_print(table[name].unique())) for name in differing)
+    return (first.str.cat(more, sep=", ") if more else first).map(plain)
+
+
+def line_styles() -> Iterator[dict[str, Any]]:
+    """One for each line, which tells it from the others without colour."""
+    for marker, dashes in itertools.cycle(itertools.product(_MARKERS, _DASHES)):
+        yield {"linestyle": dashes, "marker": marker, "markersize": 3, "markevery": 0.2}
+
+
 def panel_title(setting: Mapping[str, object]) -> str:
     """The instance, and below it the other settings."""
-    details = ", ".join(f"{name}={value}" for name, value in setting.items() if name != "instance")
-    return f"{setting.get('instance', '')}\n{details}"
+    details = (equation(name, value) for name, value in setting.items() if name != "instance")
+    return f"{setting.get('instance', '')}\n{', '.join(details)}"
 
 
 def wrapped(title: str, width: int) -> str:
     """A `plain` title, in lines of at most `width` characters."""
-    return plain("\n".join(textwrap.fill(line, width) for line in title.strip().splitlines()))
+    lines = title.strip().replace(" = ", "\0=\0").splitlines()  # no break within an equation
+    return plain("\n".join(textwrap.fill(line, width) for line in lines).replace("\0", " "))
 
 
 def plain(text: object) -> str:

@@ -1,6 +1,5 @@
 """Figures of a table of runs, or of their curves."""
 
-import itertools
 import math
 from typing import Any
 
@@ -11,10 +10,11 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerTuple
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..common import messages, values
-from ..study.columns import CONTENDER, contender_labels, plain_columns, setting_columns
+from ..study.columns import CONTENDER, plain_columns, setting_columns
 from ..study.experiments import MOMENTS
 from . import look
 from .look import Size, fitted, is_small, palette, plain, subplots
@@ -30,7 +30,11 @@ def _panels(runs: pd.DataFrame, columns: list[str]) -> list[tuple[str, pd.DataFr
     """The title and the runs of each: one for each setting, or else for each instance."""
     settings = runs.groupby(columns, sort=False, dropna=False)
     if settings.ngroups <= MAX_PANELS:
-        return [(look.panel_title(dict(zip(columns, one))), its_runs) for one, its_runs in settings]
+        shown = [name for name in columns if runs[name].nunique(dropna=False) > 1] or columns
+        titles = (
+            look.panel_title(its_runs[shown].to_dict("records")[0]) for _, its_runs in settings
+        )
+        return [(title, its_runs) for title, (_, its_runs) in zip(titles, settings)]
 
     runs = runs.assign(setting=settings.ngroup())
     panels = []
@@ -51,7 +55,9 @@ def _panels(runs: pd.DataFrame, columns: list[str]) -> list[tuple[str, pd.DataFr
     return panels[:MAX_INSTANCES]
 
 
-def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | None = None) -> Figure:
+def errors(
+    runs: pd.DataFrame, value: str = "offline_error", *, log: bool = False, size: Size | None = None
+) -> Figure:
     """A dot for each run and a bar at their mean, in a panel for each setting.
 
     Past 12 settings, those of an instance share a panel.
@@ -62,6 +68,8 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
         A table of runs, as from `experiment`.
     value : str
         The column to draw.
+    log : bool
+        Draw it on a logarithmic axis. All its values must be above 0.
     size : (float, float), optional
         The width and height, in inches.
 
@@ -79,7 +87,9 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
     """
     columns = setting_columns(runs, value)
     runs = plain_columns(runs)
-    runs = runs.assign(contender=contender_labels(runs).map(plain))
+    if log and (lowest := runs[value].min()) <= 0:
+        raise values.refuse(f"on a logarithmic axis, every {value}", lowest, "above 0")
+    runs = runs.assign(contender=look.contenders(runs))
     panels = _panels(runs, columns)
     rows = runs.contender.unique().tolist()
 
@@ -87,7 +97,7 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
     across = 3 if is_narrow else min(len(panels), 2)
     down = math.ceil(len(panels) / across)
     width = max(4, 0.1 * max(map(len, rows))) + 2.6 * across
-    height = min(down * (1.2 + 0.27 * len(rows)), 300)
+    height = min(0.3 + down * (1.2 + 0.27 * len(rows)), 300)
     figure, axes = subplots(down, across, size, usual=(width, height), sharey=True)
     ticks = max(2, int((5 if is_narrow else 7) * min(1, figure.get_figwidth() / width) ** 1.5))
     letters = 38 if is_narrow else 48  # in a line of a title
@@ -109,14 +119,22 @@ def errors(runs: pd.DataFrame, value: str = "offline_error", *, size: Size | Non
         )
         means = its_runs.groupby("contender", sort=False)[value].mean()
         places = [rows.index(name) for name in means.index]
-        ax.plot(means.to_numpy(), places, "|", color="black", markersize=14, mew=1.5, zorder=5)
+        [bar] = ax.plot(means.to_numpy(), places, "|", color="black", ms=14, mew=1.5, zorder=5)
         ax.set_title(look.wrapped(title, letters), fontsize=9)
-        ax.set(xlabel=plain(value.replace("_", " ")), ylabel="contender")
-        ax.set_xlim(left=min(0, its_runs[value].min()))
+        ax.set(xlabel=plain(value.replace("_", " ")), ylabel=None)
         ax.set_ylim(len(rows) - 0.5, -0.5)
-        ax.locator_params(axis="x", nbins=ticks)
+        if log:
+            ax.set_xscale("log")
+            ax.set_xlim(10 ** np.floor(np.log10(its_runs[value].min())), None)
+            ax.xaxis.set_minor_formatter("")
+        else:
+            ax.set_xlim(left=min(0, its_runs[value].min()))
+            ax.locator_params(axis="x", nbins=ticks)
     for ax in axes.flat[len(panels) :]:
         ax.set_visible(False)
+    dot = Line2D([], [], linestyle="", marker="o", color=".5", alpha=0.45, markeredgewidth=0)
+    style = look.legend_look(figure)
+    figure.legend([dot, bar], ["a run", "their mean"], loc="outside lower center", ncols=2, **style)
     return fitted(figure)
 
 
@@ -142,7 +160,7 @@ def parts(runs: pd.DataFrame, ax: Axes) -> None:
     """
     columns = ["uncertainty_cost", "bound_cost", "tracking_error"]
     means = plain_columns(runs).groupby(CONTENDER, sort=False)[columns].mean().reset_index()
-    labels = (means.algorithm + "\n" + means.bound).map(plain)
+    labels = look.contenders(means).str.replace(", ", "\n")
     colours = palette(means.algorithm)
     totals = np.zeros(len(means))
     for column, colour in zip(columns, [DARK, LIGHT, means.algorithm.map(colours)]):
@@ -189,12 +207,12 @@ def agreement(cells: pd.DataFrame, ax: Axes) -> None:
     ends = np.array([0.8 * cells.published.min(), 1.25 * cells.published.max()])
     ax.fill_between(ends, 0.9 * ends, 1.1 * ends, color=".85", label="within 10%")
     sns.scatterplot(
-        cells,
+        cells.assign(algorithm=cells.algorithm.map(look.in_print)),
         x="published",
         y="mean",
         hue="algorithm",
         style="algorithm",
-        palette=look.COLOURS,
+        palette={look.in_print(name): colour for name, colour in palette(cells.algorithm).items()},
         s=22,
         ax=ax,
     )
@@ -249,13 +267,14 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
         raise ValueError("plots.curves takes the result of dcckp.curves, not a table of runs")
     table = plain_columns(table)
     columns = setting_columns(table[table[moment] == table[moment].min()], "error")
+    table = table.assign(contender=look.contenders(table))
     settings = table.groupby(columns, sort=False, dropna=False)
     if settings.ngroups > MAX_CURVE_PANELS:
         allowed = f"at most {MAX_CURVE_PANELS} (plot a part of the table)"
         raise values.refuse("the number of settings", settings.ngroups, allowed)
 
     colours = palette(table.algorithm)
-    dashes = dict(zip(table.bound.unique(), itertools.cycle(["-", "--", ":", "-."])))
+    styles = dict(zip(table.contender.unique(), look.line_styles()))
     across = min(settings.ngroups, 2 if settings.ngroups == 4 else 3)
     down = math.ceil(settings.ngroups / across)
     figure, axes = subplots(down, across, size, usual=(3.4 + 2.1 * across, 0.9 + 2.5 * down))
@@ -263,10 +282,9 @@ def curves(table: pd.DataFrame, *, log: bool = False, size: Size | None = None) 
     letters = int(15 * figure.get_figwidth() / across)  # in a line of a title
     legend = {}
     for ax, (setting, errors) in zip(axes.flat, settings):
-        for (algorithm, bound), own in errors.groupby(CONTENDER, sort=False):
+        for (algorithm, label), own in errors.groupby(["algorithm", "contender"], sort=False):
             band, colour = _bands(own, moment), colours[algorithm]
-            label = plain(f"{algorithm} {bound}" if len(dashes) > 1 else algorithm)
-            [legend[label]] = ax.plot(band.middle, band["mean"], dashes[bound], color=colour)
+            [legend[label]] = ax.plot(band.middle, band["mean"], color=colour, **styles[label])
             ax.fill_between(band.middle, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
         shown = {name: value for name, value in zip(columns, setting) if name in differing}
         ax.set_title(look.wrapped(look.panel_title(shown), letters), fontsize="small")

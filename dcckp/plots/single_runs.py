@@ -1,6 +1,5 @@
 """Figures of runs in full, as `history` gives them."""
 
-import itertools
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -12,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..study.one_run import History
+from . import look
 from .look import Size, fitted, is_small, legend_look, palette, plain, subplots
 
 MAX_POINTS = 4000  # longer series are thinned to about this many
@@ -54,7 +54,7 @@ def follow(
         stop = start + 40 * setting.tau
     stop = min(stop, setting.iterations)
     path = history.at(np.arange(start, stop, max(1, (stop - start) // MAX_POINTS)))
-    name = plain(setting.algorithm.name)
+    name = plain(look.in_print(setting.algorithm.name))
     figure, _ = subplots(2, 1, size, usual=(8, 4.8), sharex=True)
     axes = figure.axes
     panels = [
@@ -62,7 +62,9 @@ def follow(
         (path.capacity, "capacity C", path.c_star),
     ]
     for ax, (target, label, reached) in zip(axes, panels):
-        ax.step(path.iteration, target, where="post", color="black", linewidth=1, label=label)
+        ax.step(
+            path.iteration, target, where="post", color="black", lw=1, ls=(0, (3, 1)), label=label
+        )
         ax.step(path.iteration, reached, where="post", color=_colour(history), label=name)
         ax.fill_between(
             path.iteration,
@@ -83,16 +85,18 @@ def follow(
 
 
 def _labels(histories: list[History]) -> list[str]:
-    """Each run's algorithm. If one comes twice, all get the settings in which the runs differ."""
+    """Each run's algorithm. If one comes twice, the settings in which the runs differ as well."""
     settings = pd.DataFrame([history.setting.columns for history in histories])
+    settings["algorithm"] = settings.algorithm.map(look.names_in_print(settings.algorithm))
     if settings.algorithm.is_unique:
         return settings.algorithm.tolist()
     others = settings.columns.drop("algorithm")
     differing = [name for name in others if settings[name].nunique() > 1]
     labels = []
     for setting in settings.to_dict("records"):
-        details = [f"{name}={setting[name]}" for name in differing]
-        labels.append(" ".join([setting["algorithm"], *details]))
+        details = [look.equation(name, setting[name]) for name in differing]
+        is_shared = details and settings.algorithm.nunique() == 1
+        labels.append(", ".join(details if is_shared else [setting["algorithm"], *details]))
     return labels
 
 
@@ -121,9 +125,8 @@ def recovery(histories: Iterable[History], *, size: Size | None = None) -> Figur
     histories = list(histories)
     figure, [[rises, falls]] = subplots(1, 2, size, usual=(8, 3.6), sharey=True)
     colours = palette(history.setting.algorithm.name for history in histories)
-    dashes = {name: itertools.cycle(["-", "--", ":", "-."]) for name in colours}
     legend = {}
-    for history, label in zip(histories, _labels(histories)):
+    for history, label, style in zip(histories, _labels(histories), look.line_styles()):
         tau = history.setting.tau
         name = history.setting.algorithm.name
         changes = history.setting.iterations // tau
@@ -132,16 +135,16 @@ def recovery(histories: Iterable[History], *, size: Size | None = None) -> Figur
         path = history.at((starts[:, None] + ages).ravel())
         errors = path.error.to_numpy().reshape(-1, len(ages))  # a row for each change
         steps = (history.at(starts).capacity - history.at(starts - 1).capacity).to_numpy()
-        dash = next(dashes[name])
         for ax, chosen in [(rises, steps > 0), (falls, steps < 0)]:
             if chosen.any():
                 means = errors[chosen].mean(axis=0)
-                [line] = ax.plot(ages, means, dash, color=colours[name], label=plain(label))
+                [line] = ax.plot(ages, means, color=colours[name], label=plain(label), **style)
                 legend[history] = line
-    rises.set(title="after a rise of the capacity", ylabel="mean error")
-    falls.set(title="after a fall of the capacity")
+    of_what, since = ("", "since") if is_small(figure) else (" of the capacity", "since the change")
+    rises.set(title=f"after a rise{of_what}", ylabel="mean error")
+    falls.set(title=f"after a fall{of_what}")
     for ax in (rises, falls):
-        ax.set(xlabel="iterations since the change", ylim=(0, None))
+        ax.set(xlabel=f"iterations {since}", ylim=(0, None))
     place: Any = "outside lower center" if is_small(figure) else "outside right upper"
     figure.legend(handles=list(legend.values()), loc=place, **legend_look(figure))
     return fitted(figure)

@@ -6,14 +6,15 @@
 import contextlib
 import math
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine.packings import WORD, count_words
+from ..engine.packings import packed
 from ..engine.search import Trace
 from ..problem.risk import Task, c_star, safety
 from .referee import REPEATED_ITEM, Referee, name_best, spend, tick, unknown_item
@@ -324,15 +325,16 @@ class Problem:
     def _spread(self, x: Packing) -> int:
         return self._receipt(x).totals.spread if self._risk.count_bits else x.k
 
-    def report(self, best: Packing, population: int = 1) -> None:
+    def report(self, best: Packing, population: int | Collection[Packing] = 1) -> None:
         """Name the packing to score from now on. Until you do, the empty one is scored.
 
         Parameters
         ----------
         best : Packing
             One that `evaluate` returned in this run, or a copy of it.
-        population : int
-            How many packings you keep, for the column `mean_population`.
+        population : list of Packing, or int
+            The packings that you keep, for the snapshots of `history` and the column
+            `mean_population`. For the column alone, their number will do.
 
         Examples
         --------
@@ -345,14 +347,22 @@ class Problem:
         self._name_best(best, population)
         self._chooses_best = False
 
-    def _name_best(self, best: Packing, population: int) -> None:
+    def _name_best(self, best: Packing, population: Any) -> None:
         _, totals, items = self._receipt(best, "report")
-        name_best(self._state, totals.profit, totals.weight, totals.spread, population)
+        is_listed = hasattr(population, "__len__")
+        size = len(population) if is_listed else population
+        name_best(self._state, totals.profit, totals.weight, totals.spread, size)
+        if self._state.keeps_members:
+            self._referee.listed = partial(self._sums, list(population) if is_listed else None)
         if self._referee.keeps_items and items is not self._best_items:
             self._best_items = items
-            is_packed = np.zeros(count_words(self.n) * WORD, bool)
-            is_packed[np.fromiter(items, int)] = True
-            self._referee.note_items(np.packbits(is_packed, bitorder="little").view("<i8"))
+            self._referee.note_items(packed(items, self.n))
+
+    def _sums(self, members: list[Packing] | None) -> np.ndarray | None:
+        if members is None:
+            return None
+        sums = [self._receipt(x, "report's population").totals[:3] for x in members]
+        return np.reshape(sums, (-1, 3))
 
     def tail(self, x: Packing) -> float:
         """The bound's probability that a packing overflows the current capacity.

@@ -5,6 +5,7 @@ in CLOCK, and `native/` compiles them as they are. For what is rare they `ask` t
 """
 
 import weakref
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any, TypeAlias
@@ -12,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..engine.compiling import unsigned
-from ..engine.packings import count_words
+from ..engine.packings import SUMS, count_words
 from ..engine.search import ENTRY, Trace
 from ..problem.dynamics import Schedule
 from ..problem.risk import Task
@@ -33,6 +34,7 @@ CLOCK: dict[str, Any] = {
     "evaluations_left": np.int64,
     "has_reported": np.bool_,
     "population": np.int64,
+    "keeps_members": np.bool_,  # while a snapshot is still to come
     "headcount": np.int64,  # the population, summed over the scored iterations
     "profit": np.int64,  # these three are the sums of the best packing
     "weight": np.int64,
@@ -97,7 +99,7 @@ def spend(state: Clock) -> None:
 def name_best(state: Clock, profit: int, weight: int, spread: int, population: int) -> None:
     """Have the packing with these sums scored from now on."""
     if not population >= 0:
-        raise ValueError("report's population is a number of members, from 0")
+        raise ValueError("report's population is a list of packings, or their number from 0")
     state.profit, state.weight, state.spread = profit, weight, spread
     state.population = int(population)
     state.has_reported = True
@@ -123,9 +125,19 @@ def _over_budget(state: Clock) -> ValueError:
 
 
 class Referee:
-    """Python's side of one run. With `keeps_items` it notes each best packing's items too."""
+    """Python's side of one run. With `keeps_items` it notes each best packing's items too.
 
-    def __init__(self, task: Task, schedule: Schedule, budget: int, keeps_items: bool) -> None:
+    A chunk ends after each of the `snapshots`, so that the clock need not look out for them.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        schedule: Schedule,
+        budget: int,
+        keeps_items: bool,
+        snapshots: Collection[int] = (),
+    ) -> None:
         self.task = task
         self.schedule = schedule
         self.keeps_items = keeps_items
@@ -139,6 +151,10 @@ class Referee:
         self._logs: list[np.ndarray] = []
         self._packings: dict[int, np.ndarray] = {}
         self.note_items(np.zeros(count_words(task.knapsack.n), np.int64))
+        self._populations = dict.fromkeys(snapshots, np.empty(0))
+        self._due = sorted(self._populations, reverse=True)
+        state.keeps_members = bool(self._due)
+        self.listed: Callable[[], np.ndarray | None] = lambda: None  # a plain run sets this
 
         @lru_cache(maxsize=2**16)
         def tail(slack: int, spread: int) -> float:
@@ -173,7 +189,9 @@ class Referee:
         if request == OVER_BUDGET:
             raise _over_budget(state)
         self._take_log()
-        chunk = self.schedule.between(state.t, min(state.t + CHUNK, state.end))
+        self._take_snapshots(before=state.t)
+        end = state.warmup + self._due[-1] + 1 if self._due else state.end
+        chunk = self.schedule.between(state.t, min(state.t + CHUNK, end))
         state.period, state.periods = 0, len(chunk.ends)
         state.capacities[: state.periods], state.ends[: state.periods] = chunk
 
@@ -187,6 +205,24 @@ class Referee:
         self._logs.append(self.state.log[: self.state.entries].copy())
         self.state.entries = 0
 
+    def members(self) -> np.ndarray | None:
+        """A row of sums for each in the last report, or None if that gave only their number."""
+        return self.listed()
+
+    def _take_snapshots(self, before: int) -> None:
+        state = self.state
+        while self._due and state.warmup + self._due[-1] < before:
+            sums = self.members()
+            if sums is None and state.population > 1:
+                raise ValueError(
+                    "a snapshot needs the members, and the algorithm reported only their number: "
+                    "give problem.report(best, population) the list of packings"
+                )
+            if sums is None:
+                sums = np.tile([state.profit, state.weight, state.spread], (state.population, 1))
+            self._populations[self._due.pop()] = sums.astype(np.int64).view(SUMS).ravel()
+        state.keeps_members = bool(self._due)
+
     def trace(self, has_begun: bool = False) -> Trace:
         """The finished run. If the function returned early, its last report stands."""
         state, schedule = self.state, self.schedule
@@ -196,12 +232,13 @@ class Referee:
         if t < schedule.end:
             log_best(state)
         self._take_log()
+        self._take_snapshots(before=schedule.end)
         remaining = schedule.end - max(t, schedule.warmup)
         headcount = int(state.headcount) + int(state.population) * remaining
         return Trace(
             log=np.concatenate(self._logs).view(ENTRY).ravel(),
             mean_population=headcount / schedule.iterations,
-            populations={},
+            populations=self._populations,
             packings=self._packings,
             stopped_early=bool(has_begun or state.t >= 0) and t < schedule.end - 1,
         )

@@ -185,6 +185,12 @@ class Risk:
         spread = np.asarray(spread)
         return (spread >> self.count_bits) * self.unit if self.count_bits else spread
 
+    def variance(self, spread: ArrayLike) -> np.ndarray:
+        """That of a packing's weight."""
+        if self.delta is not None:
+            return np.asarray(spread) * self.delta**2 / 3
+        return self._plain(spread) / (3 if self.knapsack.own_uncertainty == "deltas" else 1)
+
     def count(self, spread: np.ndarray) -> np.ndarray:
         """k, the number of items, from the spread of a packing in a run."""
         return spread % 2**self.count_bits if self.count_bits else spread

@@ -2,6 +2,8 @@
 
 import bisect
 import itertools
+import linecache
+import os
 import threading
 import traceback
 from collections import Counter
@@ -97,11 +99,11 @@ def _make_run(
     elif is_compiled(algorithm.function):
         from ..plugins.native.host import Host
 
-        host = Host(task, schedule, algorithm.evaluations, keeps_items)
+        host = Host(task, schedule, algorithm.evaluations, keeps_items, snapshots)
         with progress(host.iteration):
             trace = host.run(algorithm.function, stop)
     else:
-        referee = Referee(task, schedule, algorithm.evaluations, keeps_items)
+        referee = Referee(task, schedule, algorithm.evaluations, keeps_items, snapshots)
         with progress(referee.iteration):
             trace = run_plain(algorithm.function, referee)
     return scoring.Run(trace, schedule, setting.risk, optima)
@@ -117,18 +119,29 @@ def _measure(setting: Setting, finished: scoring.Run) -> Measures:
 
 
 def perform(setting: Setting, run: int, stop: threading.Event | None = None) -> Measures:
-    """Make a run and measure it. An error says which run it was, and the user's line."""
+    """Make a run and measure it. An error says which run it was."""
     try:
         return _measure(setting, _make_run(setting, run, stop=stop))
     except Exception as error:
         shown = ("instance", "bound", "r", "tau", "delta", "alpha")
         where = ", ".join(f"{name}={setting.columns[name]}" for name in shown)
         error.add_note(f"in run {run} of {setting.algorithm.name} ({where})")
-        for frame in traceback.extract_tb(error.__traceback__):
-            if not frame.filename.startswith(str(PACKAGE)):
-                error.add_note(f"at line {frame.lineno} of {frame.name}: {frame.line}".rstrip(": "))
-                break
+        frames = traceback.extract_tb(error.__traceback__)
+        outside = [frame for frame in frames if not frame.filename.startswith(str(PACKAGE))]
+        # A notebook's cells are each a file, and only the caller's process has their text.
+        home = os.path.dirname(outside[0].filename) if outside else None
+        own = [frame for frame in outside if os.path.dirname(frame.filename) == home]
+        vars(error)["_users_lines"] = [(one.filename, one.lineno, one.name) for one in own[-3:]]
         raise
+
+
+def note_users_lines(error: BaseException) -> None:
+    """Add the user's own lines to an error from `perform`, in whichever process that ran."""
+    for file, line, function in vars(error).pop("_users_lines", ()):
+        source = linecache.getline(file, line).strip()
+        error.add_note(f"at line {line} of {function}: {source}".rstrip(": "))
+        if type(error.__cause__).__name__ == "_RemoteTraceback":  # all of joblib's steps, as text
+            error.__cause__ = None
 
 
 def warn_of_marks(runs: list[tuple[Setting, Measures]]) -> None:
@@ -163,7 +176,8 @@ class History:
     log : pandas.DataFrame
         A row for each change of the best packing: `iteration`, `profit`, `weight`, `k`, `c_star`.
     populations : dict
-        For each snapshot's iteration, a table of the members after it.
+        For each snapshot's iteration, a table of the members after it: their sums as in `log`,
+        and the `variance` of their weight.
     offline_error, mean_population : float
         As in the table of runs. Further `measures` are attributes too.
     stretches : pandas.DataFrame
@@ -195,7 +209,10 @@ class History:
         vars(self).update({name: measures[name] for name in setting.measures})
         self.log = self._packings(run.trace.log)
         self.log.insert(0, "iteration", run.trace.log["iteration"] - setting.warmup)
-        self.populations = {t: self._packings(sums) for t, sums in run.trace.populations.items()}
+        self.populations = {
+            t: self._packings(sums).assign(variance=setting.risk.variance(sums["spread"]))
+            for t, sums in run.trace.populations.items()
+        }
 
     def _packings(self, sums: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(scoring.describe(self.setting.risk, sums))
@@ -309,7 +326,8 @@ def history(
     run : int, optional
         Its number, as in the table of runs. By default 0, or the row's.
     snapshots : iterable of int
-        Iterations after which to keep the population of a built-in algorithm.
+        Iterations after which to keep the population. That of your own algorithm is the list that
+        it last gave to `Problem.report`.
     **settings
         Those of `experiment` that a run depends on, with one value each; and `measures`.
 
@@ -345,8 +363,6 @@ def history(
         setting = _with_widths_of(in_row, setting)
     last = setting.iterations - 1
     snapshots = [values.whole("a snapshot", t, -setting.warmup, last) for t in snapshots]
-    if snapshots and not isinstance(setting.algorithm, BuiltIn):
-        raise ValueError("snapshots are for built-in algorithms: your function can keep its own")
     prepare(setting.algorithm)
     made = History(setting, number, _make_run(setting, number, snapshots, keeps_items=True))
     expected = in_row.get("offline_error", made.offline_error)

@@ -13,7 +13,7 @@ from ..common import messages, values
 from ..plugins.algorithm import is_compiled
 from ..plugins.users_code import Shipper, unpack
 from .grid import Setting
-from .one_run import Measures, perform
+from .one_run import Measures, note_users_lines, perform
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -170,10 +170,14 @@ def _on_dask(jobs: list[Job], client: "Client") -> Finished:
 
 def as_they_finish(jobs: list[Job], workers: int | None, scheduler: object) -> Finished:
     """Make the runs, here or on a cluster. Close this to stop them."""
-    if scheduler is None:
-        yield from _locally(jobs, workers)
-        return
-    if workers is not None:
+    if scheduler is not None and workers is not None:
         messages.warn(f"workers={workers} is ignored: with a scheduler, the cluster has its own")
-    with _connected(scheduler) as client:
-        yield from _on_dask(jobs, client)
+    try:
+        if scheduler is None:
+            yield from _locally(jobs, workers)
+        else:
+            with _connected(scheduler) as client:
+                yield from _on_dask(jobs, client)
+    except Exception as error:
+        note_users_lines(error)
+        raise

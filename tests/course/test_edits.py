@@ -121,6 +121,45 @@ def test_a_bad_parameter_fails_at_once_and_briefly(kernel):
         assert status == "error" and cause in lines[-1] and len(lines) < 14, lines
 
 
+def test_chapter_11_survives_edits_and_shows_a_mistake_briefly(kernel):
+    """As a student works: in one kernel, so that only what was edited is compiled again."""
+    _, client = kernel
+    sources = [cell.source for cell in code_cells(NOTEBOOKS / "11_next_paper.ipynb")[1]]
+
+    def edit(old, new):
+        assert any(old in source for source in sources)
+        sources[:] = [source.replace(old, new) for source in sources]
+
+    def run_all():
+        outcomes = [outcome(client, source) for source in sources]
+        assert {status for status, _ in outcomes} == {"ok"}, outcomes
+        return "\n".join(line for _, lines in outcomes for line in lines)
+
+    edit("capacity + problem.eta)", "capacity + problem.eta // 9)")
+    edit(
+        '    "moead": moead,\n', '    "moead": moead,\n    "mine": dcckp.compiled(one_plus_one),\n'
+    )
+    edit(
+        "@dcckp.compiled\ndef gsemo_3(problem, rng):",
+        "def gsemo_3(problem, rng):\n    return problem.report(problem.evaluate([]))",
+    )
+    said = run_all()
+    assert "stored runs of sliding-window are from before your edit" in said
+    assert "stored runs of moead" not in said and "mine is not among the stored runs" in said
+    assert "no longer holds" in said and "Exercise 11.3: not answered" in said
+
+    edit("capacity + problem.eta // 9)", "capacity + problem.eta)")
+    edit("capacity - problem.eta)", "capacity)")
+    assert "Exercise 11.3: not answered" in run_all()
+
+    place = next(i for i, source in enumerate(sources) if "def your_version" in source)
+    outcome(client, sources[place].replace("front[first + ", "front[len(front) + "))
+    status, lines = outcome(client, sources[place + 1])
+    lines = [line for line in lines if line.strip() and "run/s" not in line]
+    assert status == "error" and len(lines) < 25 and "joblib" not in "".join(lines), lines
+    assert "of your_version: parent = front[len(front) + rng.below(end - first)]" in lines[-1]
+
+
 @posix
 @pytest.mark.lowest
 def test_stop_is_brief_and_a_students_own_error_keeps_its_traceback(kernel):

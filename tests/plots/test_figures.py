@@ -36,7 +36,8 @@ def visible(figure):
 def test_every_mark_is_on_its_own_row(second, step, kind):
     parts = [runs_of(["ea", "posdc", "tracker"], r=500), runs_of(second, r=np.nan)][::step]
     figure = plots.errors(pd.concat(parts).astype({"algorithm": kind}))
-    names = [label.get_text().split()[0] for label in figure.axes[0].get_yticklabels()]
+    by_label = {"(1+1)-EA": "ea", "POSDC": "posdc", "tracker": "tracker"}
+    names = [by_label[label.get_text()] for label in figure.axes[0].get_yticklabels()]
     for ax, part in zip(figure.axes, parts, strict=True):
         [means] = [line.get_xydata() for line in ax.lines if line.get_marker() == "|"]
         dots = np.concatenate([dots.get_offsets() for dots in ax.collections])
@@ -63,6 +64,34 @@ def test_a_plain_script_gets_a_clean_figure_and_keeps_its_style():
     assert dict(plt.rcParams) == before
 
 
+def test_labels_are_as_in_print_and_share_no_word():
+    def texts(runs):
+        figure = plots.errors(pd.concat(runs))
+        return [label.get_text() for label in figure.axes[0].get_yticklabels()], figure
+
+    labels, figure = texts(runs_of(["ea", "posdc"], alpha=alpha) for alpha in (0.1, 0.01))
+    assert labels == ["(1+1)-EA", "POSDC"]
+    assert [ax.get_title() for ax in figure.axes] == ["α = 0.1", "α = 0.01"]
+    assert [text.get_text() for text in figure.legends[0].texts] == ["a run", "their mean"]
+    assert texts([runs_of(["ea"]), runs_of(["ea"], bound="chernoff")])[0] == ["exact", "Chernoff"]
+    assert texts([runs_of(["ea"]), runs_of(["posdc"], bound="x")])[0][1] == "POSDC, x"
+    mine = runs_of(["ea"]).assign(algorithm="POSDC")
+    assert texts([runs_of(["posdc"]), mine])[0] == ["posdc", "POSDC"]
+
+
+def test_a_logarithmic_axis_loses_no_run():
+    [ax] = plots.errors(runs_of(ERRORS), log=True).axes
+    assert ax.get_xscale() == "log" and 0 < ax.get_xlim()[0] <= 99 and ax.get_xlim()[1] > 901
+    with pytest.raises(ValueError, match="every offline_error must be above 0"):
+        plots.errors(runs_of(ERRORS, offline_error=0), log=True)
+
+
+def test_lines_differ_without_colour():
+    algorithms = [variant("ea", mutation=rate) for rate in range(1, 9)]
+    [ax] = plots.curves(dcckp.curves(algorithm=algorithms, runs=2, iterations=200)).axes
+    assert len({(str(line._unscaled_dash_pattern), line.get_marker()) for line in ax.lines}) == 8
+
+
 def test_every_instance_is_drawn_or_there_is_a_warning(monkeypatch):
     runs = pd.concat(runs_of(["ea"], instance=f"file {i}") for i in range(14))
     assert [ax.get_title() for ax in visible(plots.errors(runs))] == [
@@ -84,8 +113,8 @@ def test_two_runs_of_one_algorithm_are_told_apart():
         dcckp.history(bound=bound, iterations=2000) for bound in ("exact", "chernoff")
     )
     assert [text.get_text() for text in figure.legends[0].texts] == [
-        "posdc bound=exact",
-        "posdc bound=chernoff",
+        "bound = exact",
+        "bound = Chernoff",
     ]
     assert len({line.get_linestyle() for line in figure.axes[0].lines}) == 2
 

@@ -37,6 +37,7 @@ def test_chapter_runs_to_the_end_with_its_blanks_unfilled(chapter, tmp_path):
     reproduce.execute(NOTEBOOKS / chapter, tmp_path / chapter, figures="figures")
     assert 2 <= len(exercises(chapter)) <= 4
     assert verdicts(tmp_path / chapter) == dict.fromkeys(exercises(chapter), "not answered")
+    assert not re.search("your edit|not among the stored", printed(tmp_path / chapter))
     assert '"name": "stderr"' not in (tmp_path / chapter).read_text("utf-8")
     made, shipped = (
         {path.name for path in (folder / "figures").glob(f"{chapter[:2]}_*")}
@@ -124,7 +125,9 @@ def test_the_runners_parameters_are_experiments():
     found = {name: eval(p["default"]) for name, p in papermill.inspect_notebook(RUNNER).items()}
     assert found == {
         name: p.default for name, p in inspect.signature(dcckp.experiment).parameters.items()
-    } | {"value": "offline_error"} | dict.fromkeys(["best", "by", "curves", "size", "out"])
+    } | {"value": "offline_error", "log": False} | dict.fromkeys(
+        ["best", "by", "curves", "size", "out"]
+    )
 
 
 @pytest.mark.slow
@@ -177,7 +180,7 @@ def test_a_study_file_for_the_next_paper(tmp_path):
     (tmp_path / "study.yaml").write_text(
         "algorithm: [{name: ea, mutation: 2}, mine.py:idle]\ncapacities: [mine.py:low, cycle]\n"
         "measures: [final_profit, mine.py:most]\nvalue: most\nby: capacities\ncurves: change\n"
-        "runs: 3\niterations: 5000\nout: o\n"
+        "runs: 3\niterations: 5000\nlog: true\nout: o\n"
     )
     options = "-f", "study.yaml", "-p", "size", "[7, 3]"
     done = python("-m", "papermill", RUNNER, "out.ipynb", *options, cwd=tmp_path)

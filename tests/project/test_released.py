@@ -56,7 +56,7 @@ def dynamics():
 
 def history():
     run = dcckp.history(algorithm="tracker", iterations=900, snapshots=[800], run=3)
-    return pd.concat([run.at(range(-50, 900, 25)), run.populations[800].iloc[::20]])
+    return pd.concat([run.at(range(-50, 900, 25)), run.populations[800].iloc[::20, :4]])
 
 
 def answers():

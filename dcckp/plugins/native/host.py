@@ -17,7 +17,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...common import messages
+from ...common import messages, values
 from ...engine.compiling import new_record
 from ...engine.packings import count_words
 from ...engine.search import Trace
@@ -158,7 +158,7 @@ class Host(Referee):
         risk, table = self.task.risk.for_kernels(), item_table(self.task)
         fields = self.constants() | risk._asdict() | risk.ranking._asdict() | table._asdict()
         fields |= {"keeps_items": self.keeps_items, "rng": self.task.seed}
-        fields |= {"next_gauss": math.nan, "expected": math.nan}
+        fields |= {"next_gauss": math.nan, "expected": math.nan, "listed": -1}
         state = new_record(STATE)
         state.margins[: len(risk.margins)] = fields.pop("margins")
         state.table[: len(table.rows)] = fields.pop("rows")
@@ -168,6 +168,13 @@ class Host(Referee):
         for name, value in fields.items():
             state[name] = math.nan if value is None else value
         return state
+
+    def members(self) -> np.ndarray | None:
+        count = int(self.state.listed)
+        if count < 0:
+            return None
+        values.whole("the number of members in a snapshot", count, 0, shared_state.MAX_MEMBERS)
+        return self.state.members[:count]
 
     def answer(self, request: int) -> None:
         """An error cannot pass through compiled code, so it waits here while the run stops.

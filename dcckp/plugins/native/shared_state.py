@@ -15,6 +15,7 @@ from ..black_box import Totals
 from .bindings import Native, Type, by_types, first_field, inlined
 
 MAX_NAME = 1000
+MAX_MEMBERS = 10**5  # in a snapshot
 # What a run can ask of `host.py` beyond the referee's requests. A negative one names a fault.
 TAIL, DISTRIBUTION, NOTE_ITEMS = range(2, 5)
 
@@ -50,6 +51,8 @@ STATE = record(
     margins=(_float, (MAX_N + 1,)),
     table=(_int, (MAX_N + 1, len(Totals._fields))),  # row n is the blank's
     best_words=(_int, (count_words(MAX_N),)),
+    listed=_int,  # how many `members` the last report had; −1 if it gave only their number
+    members=(_int, (MAX_MEMBERS, 3)),  # their sums
     bound=(np.uint32, (MAX_NAME,)),  # the characters of its name, and then zeros
 )
 running = threading.local()  # `running.answer` serves the requests of this thread's run

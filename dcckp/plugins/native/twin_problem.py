@@ -12,8 +12,8 @@ from ...problem.risk import KernelRisk, c_star, safety
 from ..black_box import NOTHING, Packing, Totals
 from ..referee import ask, log_best, name_best, spend, tick
 from . import bindings, twin_sets
-from .bindings import FLOAT, INT, Native, Type, by_types, called, inlined, method, unwrapped
-from .shared_state import CONSTANTS, NOTE_ITEMS, STATE, TAIL, stop_if_told
+from .bindings import FLOAT, INT, Native, Type, by_types, called, inlined, is_a, method, unwrapped
+from .shared_state import CONSTANTS, MAX_MEMBERS, NOTE_ITEMS, STATE, TAIL, stop_if_told
 from .twin_sets import ITEMS, as_items, listed_at
 
 PACKING = bindings.structure(
@@ -168,16 +168,53 @@ def _note_items(state: Native, words: Native) -> None:
         ask(state, NOTE_ITEMS)
 
 
+def _size(population: Native) -> Native:
+    """How many members a report has, be they listed or counted."""
+
+
+def _note_members(state: Native, population: Native) -> None:
+    """Keep their sums, in case no other report comes before the next snapshot."""
+
+
+def _is_listed(population: Type) -> bool:
+    return is_a(population, "Sequence") or is_a(population, "BaseTuple")
+
+
+@by_types(_size)
+def _size_by_type(population: Type) -> Callable[..., int]:
+    if not _is_listed(population):
+        return lambda population: population
+    if getattr(unwrapped(population), "dtype", None) != PACKING:
+        raise bindings.refusal("The population that is reported must be packings, or their number.")
+    return lambda population: len(population)
+
+
+@by_types(_note_members)
+def _note_by_type(state: Type, population: Type) -> Callable[..., None]:
+    def note_number(state: Native, population: Native) -> None:
+        state.listed = -1
+
+    def note_list(state: Native, population: Native) -> None:
+        state.listed = len(population)
+        for place in range(min(len(population), MAX_MEMBERS)):
+            x, sums = population[place], state.members[place]
+            sums[0], sums[1], sums[2] = x.profit, x.weight, x._spread
+
+    return note_list if _is_listed(population) else note_number
+
+
 @bindings.borrowing
-def _report(state: Native, best: Native, population: int) -> None:
-    name_best(state, best.profit, best.weight, best._spread, population)
+def _report(state: Native, best: Native, size: int) -> None:
+    name_best(state, best.profit, best.weight, best._spread, size)
     if state.keeps_items:
         _note_items(state, best.items._words)
 
 
 @method(PROBLEM)
-def report(problem: Native, best: Native, population: int = 1) -> None:
-    _report(problem._state, best, population)
+def report(problem: Native, best: Native, population: Native = 1) -> None:
+    _report(problem._state, best, _size(population))
+    if problem._state.keeps_members:
+        _note_members(problem._state, population)
 
 
 @method(PROBLEM)
