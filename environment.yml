@@ -23,6 +23,7 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - platformdirs>=4
+  - plotly>=6.1
   - pydantic>=2.7
   - pylatexenc>=2.10
   - pyyaml>=6

@@ -84,7 +84,7 @@ def follow(
     return fitted(figure)
 
 
-def _labels(histories: list[History]) -> list[str]:
+def labels_of(histories: list[History]) -> list[str]:
     """Each run's algorithm. If one comes twice, the settings in which the runs differ as well."""
     settings = pd.DataFrame([history.setting.columns for history in histories])
     settings["algorithm"] = settings.algorithm.map(look.names_in_print(settings.algorithm))
@@ -126,7 +126,7 @@ def recovery(histories: Iterable[History], *, size: Size | None = None) -> Figur
     figure, [[rises, falls]] = subplots(1, 2, size, usual=(8, 3.6), sharey=True)
     colours = palette(history.setting.algorithm.name for history in histories)
     legend = {}
-    for history, label, style in zip(histories, _labels(histories), look.line_styles()):
+    for history, label, style in zip(histories, labels_of(histories), look.line_styles()):
         tau = history.setting.tau
         name = history.setting.algorithm.name
         changes = history.setting.iterations // tau

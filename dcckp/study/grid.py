@@ -74,6 +74,12 @@ class Setting:
         return self._option("reads_eta", isinstance(self.algorithm, Algorithm))
 
     @property
+    def has_window(self) -> bool:
+        """Whether it is a built-in algorithm that keeps only what is near the capacity."""
+        options = getattr(self.algorithm, "options", None)
+        return hasattr(options, "window") or getattr(options, "reads_eta", False)
+
+    @property
     def half_width(self) -> int:
         """That of the algorithm's window. If it has none, that of POSDC's."""
         width = self._option("window", self.eta)

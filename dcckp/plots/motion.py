@@ -1,0 +1,196 @@
+"""Figures that move without a kernel: all their frames are computed beforehand, for Plotly."""
+
+import base64
+import html
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+MIME_TYPE = "application/vnd.plotly.v1+json"
+LETTERS = 42  # in a line that fits a phone
+MOST_BUTTONS = 2  # with more frames, the control is a slider
+
+Spec: TypeAlias = dict[str, Any]  # a part of a figure, as Plotly has it in JSON
+Axis: TypeAlias = tuple[str, float, float] | tuple[str, float, float, str]
+
+_CONFIG = {"displayModeBar": False, "responsive": True, "typesetMath": False}
+_AT_ONCE = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
+_IN_TURN = _AT_ONCE | {"frame": {"duration": 180}, "fromcurrent": True}
+_BELOW = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "top"}
+
+
+@dataclass(frozen=True, repr=False)
+class Moving:
+    """A moving figure. A notebook shows it if it is a cell's last line, and so does the book.
+
+    Attributes
+    ----------
+    description : str
+        What it shows, for those who cannot see it.
+    figure : dict
+        For ``plotly.graph_objects.Figure``, if you want to change it.
+
+    Examples
+    --------
+    >>> from plotly.graph_objects import Scatter
+    >>> from dcckp import plots
+    >>> plots.moving("a line", [Scatter(x=[0, 1], y=[0, 1])], x=("x", 0, 1), y=("y", 0, 1))
+    A moving figure: a line
+    """
+
+    description: str
+    figure: Spec
+
+    def __repr__(self) -> str:
+        return f"A moving figure: {self.description}"
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
+        return {MIME_TYPE: self.figure}
+
+    def to_html(self, **options: Any) -> str:
+        """A web page that needs no connection.
+
+        Parameters
+        ----------
+        **options
+            Those of ``plotly.io.to_html``.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import dcckp
+        >>> from dcckp import plots
+        >>> plots.play([dcckp.history(n=20, iterations=500)]).to_html().startswith("<")
+        True
+        """
+        import plotly.io
+
+        height = f"{self.figure['layout']['height']}px"
+        usual = {"config": _CONFIG, "auto_play": False, "validate": False, "default_height": height}
+        return plotly.io.to_html(self.figure, **usual | options)
+
+
+def _text(text: object) -> str:
+    """Plotly takes text for HTML."""
+    return html.escape(str(text), quote=False).replace("\n", "<br>")
+
+
+def _spec(trace: Any) -> Spec:
+    """Numbers go as bytes, as a notebook would give each a line of its own."""
+    spec = trace.to_plotly_json()
+    for axis in "xy":
+        numbers = np.array(spec[axis] if len(spec[axis]) else [np.nan], "<f4")
+        spec[axis] = {"dtype": "f4", "bdata": base64.b64encode(numbers.tobytes()).decode()}
+    for field in spec.keys() & {"name", "text", "hovertext"}:
+        given = spec[field]
+        spec[field] = _text(given) if isinstance(given, str) else list(map(_text, given))
+    return spec
+
+
+def _frames(states: list[list[Spec]], first_place: int) -> list[Spec]:
+    """Each has only what differs among them."""
+    differing = [
+        [field for field in versions[0] if any(one[field] != versions[0][field] for one in versions)]
+        for versions in zip(*states, strict=True)
+    ]
+    places = list(range(first_place, first_place + len(differing)))
+    return [
+        {
+            "name": str(number),
+            "traces": places,
+            "data": [{field: one[field] for field in fields} for one, fields in zip(state, differing)],
+        }
+        for number, state in enumerate(states)
+    ]
+
+
+def _controls(labels: list[str], first: int, plays: bool) -> Spec:
+    steps = [
+        {"label": _text(textwrap.fill(label, LETTERS)), "method": "animate", "args": [[str(i)], _AT_ONCE]}
+        for i, label in enumerate(labels)
+    ]
+    buttons = _BELOW | {"type": "buttons", "direction": "right", "pad": {"t": 52}}
+    if len(steps) <= MOST_BUTTONS:
+        return {"updatemenus": [buttons | {"buttons": steps, "active": first}]} if steps else {}
+    slider = _BELOW | {"steps": steps, "active": first, "pad": {"t": 46, "l": 62 * plays}}
+    slider |= {"ticklen": 0, "minorticklen": 0, "font": {"size": 1, "color": "white"}}
+    slider |= {"currentvalue": {"font": {"size": 13, "color": "black"}}}
+    play = {"label": "▶ ❚❚", "method": "animate", "args": [None, _IN_TURN], "args2": [[None], _AT_ONCE]}
+    return {"sliders": [slider], "updatemenus": [buttons | {"buttons": [play], "active": -1}] * plays}
+
+
+def _axis(title: str, low: float, high: float, scale: str = "linear") -> Spec:
+    ends = np.log10([low, high]) if scale == "log" else np.array([low, high], float)
+    return {
+        "title": {"text": _text(title), "standoff": 6},
+        "type": scale,
+        "range": ends.tolist(),
+        "fixedrange": True,  # so that a finger scrolls the page
+        "automargin": True,
+        "zeroline": False,
+        "exponentformat": "power" if scale == "log" else "none",
+        "separatethousands": True,
+    }
+
+
+def moving(
+    description: str,
+    still: Iterable[Any] = (),
+    frames: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    first: int = 0,
+    plays: bool = False,
+    **axes: Axis,
+) -> Moving:
+    """A figure with a slider over some frames, or with a button for each of two.
+
+    Parameters
+    ----------
+    description : str
+        What it shows.
+    still : iterable of plotly.graph_objects.Scatter
+        What every frame has. They are lines, unless they have another `mode`.
+    frames : dict, optional
+        For each frame's caption, the traces that move: the same ones in each, in the same order.
+    first : int
+        The place of the frame that is shown first.
+    plays : bool
+        Add a button that plays the frames.
+    **axes
+        `x` and `y`, each as (title, lowest, highest), with perhaps "log" after those. `x2` and
+        `y2` make a second panel below, for traces with ``xaxis="x2", yaxis="y2"``.
+
+    Returns
+    -------
+    Moving
+
+    Examples
+    --------
+    >>> from plotly.graph_objects import Scatter
+    >>> from dcckp import plots
+    >>> frames = {f"slope {a}": [Scatter(x=[0, 1], y=[0, a])] for a in range(5)}
+    >>> len(plots.moving("lines", [], frames, x=("x", 0, 1), y=("y", 0, 4)).figure["frames"])
+    5
+    """
+    fixed = list(map(_spec, still))
+    states = [list(map(_spec, traces)) for traces in (frames or {}).values()]
+    layout: Spec = {f"{name[0]}axis{name[1:]}": _axis(*axis) for name, axis in axes.items()}
+    if "x2" in axes:
+        layout["yaxis"]["domain"], layout["yaxis2"]["domain"] = [0.46, 1], [0, 0.31]
+        layout["xaxis2"]["anchor"], layout["yaxis2"]["anchor"] = "y2", "x2"
+    layout |= _controls(list(frames or {}), first, plays) | {
+        "height": 620 if "x2" in axes else 460,
+        "margin": {"l": 50, "r": 12, "t": 12, "b": 40},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "dragmode": False,
+        "template": {"data": {"scatter": [{"mode": "lines"}]}},
+    }
+    data = fixed + (states[first] if states else [])
+    figure = {"data": data, "layout": layout, "frames": _frames(states, len(fixed))}
+    return Moving(description, figure | {"config": _CONFIG})
