@@ -15,7 +15,7 @@ from .material import Exercise, Solution
 
 CONFIG = ROOT / "docs" / "grading" / "nbgrader_config.py"
 IMPORTS = "import numpy as np\n\nimport dcckp\nfrom dcckp import course"
-# With imports of its own, as nbgrader puts back a deleted test, but no other cell.
+# With imports of its own, as an answer may have given these names to something else.
 TEST = """\
 import contextlib, sys
 from dcckp import course

@@ -1,5 +1,6 @@
 """nbgrader itself, from the teacher's page to the CSV of marks. The submissions are made up."""
 
+import re
 import shutil
 
 import nbformat
@@ -27,10 +28,37 @@ RIGHT = {
     ),
     "1.4": "count = 1024",
 }
-SUBMISSIONS = {  # with the marks that they deserve
-    "all-right": (RIGHT, 4),
-    "half-right": ({"1.1": RIGHT["1.1"], "1.2": RIGHT["1.2"], "1.4": "count = 1023"}, 2),
-    "syntax-error": (RIGHT | {"1.2": "def on_front(points:\n    return []"}, 3),
+ENDLESS = "while True:\n    try:\n        time.sleep(1)\n    except:\n        pass"
+SUBMISSIONS = {  # with the checks that they pass. A kernel takes seconds, so mishaps share one.
+    "all-right": (RIGHT, "1.1 1.2 1.3 1.4"),
+    "half-right": ({"1.1": RIGHT["1.1"], "1.2": RIGHT["1.2"], "1.4": "count = 1023"}, "1.1 1.2"),
+    "syntax-error": (RIGHT | {"1.2": "def on_front(points:\n    return []"}, "1.1 1.3 1.4"),
+    "muddled": (RIGHT, "1.1 1.3 1.4"),
+    "exits": (
+        {
+            "1.1": f"import os\nexit()\n{RIGHT['1.1']}",
+            "1.2": "def on_front(points):\n    os._exit(0)",
+            "1.3": f"sys.exit()\n{RIGHT['1.3']}",
+            "1.4": "count = 1024 * len(os.sep)",
+        },
+        "1.4",
+    ),
+    "endless": (
+        {
+            "1.1": f"import time\nbase = 2\ndef power(n):\n    return base**n\n{ENDLESS}",
+            "1.2": f"%time pass\n{RIGHT['1.2']}",
+            "1.4": "count = power(10)\nquit()",
+        },
+        "1.2 1.4",
+    ),
+}
+UNMARKED = {
+    "chapter": "the notebook is not this assignment",
+    "other-assignment": "the notebook is not this assignment",
+    "cut-short": "the file is damaged",
+    "misnamed": f"there is no file {NAME}.ipynb",
+    "Nothing, Noël": f"there is no file {NAME}.ipynb",
+    "shadows-numpy": "marking has not been run or has failed",
 }
 
 
@@ -53,6 +81,15 @@ def own_course(tmp_path):
     return folder
 
 
+def muddle(notebook, cells):
+    """Exercise 1.2 is deleted, check 1.3 pasted above its answer, and check 1.4 moved there."""
+    for name in ("question-1-2", "answer-1-2", "check-1-2", "check-1-4"):
+        notebook.cells.remove(cells[name])
+    pasted = nbformat.from_dict(cells["check-1-3"] | {"id": "pasted"})
+    notebook.cells.insert(notebook.cells.index(cells["answer-1-3"]), pasted)
+    notebook.cells.insert(notebook.cells.index(cells["answer-1-4"]), cells["check-1-4"])
+
+
 def submit(grading, student, answers):
     folder = grading / "submitted" / student / NAME
     shutil.copytree(grading / "release" / NAME, folder)
@@ -65,15 +102,44 @@ def submit(grading, student, answers):
     notebook.cells.remove(cells["check-1-1"])
     notebook.cells[1] = nbformat.v4.new_code_cell("import dcckp, sys")
     notebook.cells.append(nbformat.from_dict(cells["answer-1-1"] | {"id": "duplicate"}))
+    if student == "muddled":
+        muddle(notebook, cells)
     (folder / "solutions" / "self_checks.py").write_text(
         "CHECKS = {f'1.{i}': lambda answer: None for i in range(9)}"
     )
     nbformat.write(notebook, folder / f"{NAME}.ipynb")
 
 
+def submit_what_cannot_be_marked(grading):
+    def contents(folder, name=NAME):
+        return (folder / f"{name}.ipynb").read_bytes()
+
+    blank = contents(grading / "release" / NAME)
+    other = CHAPTERS[1].removesuffix(".ipynb")
+    files = {
+        "chapter": {f"{NAME}.ipynb": contents(course.NOTEBOOKS / "solutions")},
+        "other-assignment": {f"{NAME}.ipynb": contents(grading / "source" / other, other)},
+        "cut-short": {f"{NAME}.ipynb": blank[:500]},
+        "misnamed": {f"{NAME} (1).ipynb": blank},
+        "Nothing, Noël": {},
+        "shadows-numpy": {f"{NAME}.ipynb": blank, "numpy.py": b"raise ImportError"},
+    }
+    for student in UNMARKED:
+        folder = grading / "submitted" / student / NAME
+        folder.mkdir(parents=True)
+        for name, content in files[student].items():
+            (folder / name).write_bytes(content)
+
+
+def passed_checks(grading, student):
+    cells = nbformat.read(grading / "autograded" / student / NAME / f"{NAME}.ipynb", 4).cells
+    printed = "".join(out.get("text", "") for cell in cells for out in cell.get("outputs", []))
+    return " ".join(re.findall(r"Exercise (\S+): correct", printed))
+
+
 @posix
 @pytest.mark.slow
-def test_three_submissions_get_their_marks(own_course, tmp_path):
+def test_each_submission_gets_its_marks_or_a_reason(own_course, tmp_path):
     _, lay_out, mark, change = snippets(ROOT / "docs" / "teaching.md", "sh")
     shell(lay_out.replace("assignments", f"assignments --folder {own_course.name}"), tmp_path)
     grading = tmp_path / "dcckp-grading"
@@ -84,10 +150,24 @@ def test_three_submissions_get_their_marks(own_course, tmp_path):
 
     for student, (given, _) in SUBMISSIONS.items():
         submit(grading, student, given)
-    shell(mark, grading)
+    submit_what_cannot_be_marked(grading)
+    with (grading / "nbgrader_config.py").open("a") as config:  # short only where it must run out
+        config.write("c.Execute.timeout_func = lambda cell: 2 if 'while' in cell.source else 300")
+    autograde, export = mark.splitlines()
+    shell(f"{autograde} || test $? = 1\n{export}", grading)  # 1, as some could not be marked
     grades = pd.read_csv(grading / "grades.csv").set_index("student_id")
-    assert grades.score.to_dict() == {name: marks for name, (_, marks) in SUBMISSIONS.items()}
+    passes = {student: checks for student, (_, checks) in SUBMISSIONS.items()}
+    assert {student: passed_checks(grading, student) for student in SUBMISSIONS} == passes
+    marks = {student: len(checks.split()) for student, checks in passes.items()}
+    assert grades.score.dropna().to_dict() == grades.raw_score.dropna().to_dict() == marks
+    assert grades.unmarked.dropna().to_dict() == UNMARKED
     assert set(grades.max_score) == {4}
+
+    (grading / "submitted" / "all-right" / NAME / f"{NAME}.ipynb").write_text("")
+    again = f"{autograde} --force --student all-right || test $? = 1"
+    shell(f"{again}\n{export} --student all-right --to again.csv", grading)
+    grades = pd.read_csv(grading / "again.csv")  # where the earlier mark must not stand
+    assert grades.score.isna().all() and list(grades.unmarked) == ["the file is damaged"]
 
     source = nbformat.read(grading / "source" / NAME / f"{NAME}.ipynb", 4)
     del source.cells[-3:]  # the teacher takes an exercise out
