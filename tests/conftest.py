@@ -1,9 +1,13 @@
+import os
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
 import dcckp
 
+# For the workers and all that they start. They fill the cores, and further threads only queue.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",

@@ -96,7 +96,11 @@ def _spec(trace: Any) -> Spec:
 def _frames(states: list[list[Spec]], first_place: int) -> list[Spec]:
     """Each has only what differs among them."""
     differing = [
-        [field for field in versions[0] if any(one[field] != versions[0][field] for one in versions)]
+        [
+            field
+            for field in versions[0]
+            if any(one[field] != versions[0][field] for one in versions)
+        ]
         for versions in zip(*states, strict=True)
     ]
     places = list(range(first_place, first_place + len(differing)))
@@ -104,7 +108,9 @@ def _frames(states: list[list[Spec]], first_place: int) -> list[Spec]:
         {
             "name": str(number),
             "traces": places,
-            "data": [{field: one[field] for field in fields} for one, fields in zip(state, differing)],
+            "data": [
+                {field: one[field] for field in fields} for one, fields in zip(state, differing)
+            ],
         }
         for number, state in enumerate(states)
     ]
@@ -112,7 +118,11 @@ def _frames(states: list[list[Spec]], first_place: int) -> list[Spec]:
 
 def _controls(labels: list[str], first: int, plays: bool) -> Spec:
     steps = [
-        {"label": _text(textwrap.fill(label, LETTERS)), "method": "animate", "args": [[str(i)], _AT_ONCE]}
+        {
+            "label": _text(textwrap.fill(label, LETTERS)),
+            "method": "animate",
+            "args": [[str(i)], _AT_ONCE],
+        }
         for i, label in enumerate(labels)
     ]
     buttons = _BELOW | {"type": "buttons", "direction": "right", "pad": {"t": 52}}
@@ -121,8 +131,16 @@ def _controls(labels: list[str], first: int, plays: bool) -> Spec:
     slider = _BELOW | {"steps": steps, "active": first, "pad": {"t": 46, "l": 62 * plays}}
     slider |= {"ticklen": 0, "minorticklen": 0, "font": {"size": 1, "color": "white"}}
     slider |= {"currentvalue": {"font": {"size": 13, "color": "black"}}}
-    play = {"label": "▶ ❚❚", "method": "animate", "args": [None, _IN_TURN], "args2": [[None], _AT_ONCE]}
-    return {"sliders": [slider], "updatemenus": [buttons | {"buttons": [play], "active": -1}] * plays}
+    play = {
+        "label": "▶ ❚❚",
+        "method": "animate",
+        "args": [None, _IN_TURN],
+        "args2": [[None], _AT_ONCE],
+    }
+    return {
+        "sliders": [slider],
+        "updatemenus": [buttons | {"buttons": [play], "active": -1}] * plays,
+    }
 
 
 def _axis(title: str, low: float, high: float, scale: str = "linear") -> Spec:

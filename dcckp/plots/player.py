@@ -69,7 +69,7 @@ def play(histories: Iterable[History]) -> Moving:
     """
     from plotly.graph_objects import Scatter
 
-    histories = [histories] if isinstance(histories, History) else list(histories)
+    histories = list(histories) if isinstance(histories, Iterable) else []
     if not histories or not all(isinstance(run, History) for run in histories):
         raise ValueError("plots.play takes a list of one or more results of dcckp.history")
     moments, labels = _moments(histories), labels_of(histories)
