@@ -316,10 +316,10 @@ class Verdict:
     Examples
     --------
     >>> from dcckp import course
-    >>> verdict = course.check("2.1", 2)
-    Exercise 2.1: correct.
-    >>> verdict.correct, bool(verdict)
-    (True, True)
+    >>> verdict = course.check("2.1", "a lot")
+    Exercise 2.1: not right yet. The answer is one number, not a str.
+    >>> verdict.answered, verdict.correct, bool(verdict)
+    (True, False, False)
     """
 
     exercise: str
