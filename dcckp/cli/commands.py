@@ -17,6 +17,7 @@ COURSE = Path("dcckp-course")
 BOOK = Path("dcckp-book")
 GRADING = Path("dcckp-grading")
 FIRST_CHAPTER = "01_problem.ipynb"
+FOLDER_HELP = "your copy of the course; default: this folder, if it is one"
 
 
 def _reproduce(args: argparse.Namespace) -> None:
@@ -34,18 +35,21 @@ def _copy_course(folder: Path, student: bool = False) -> None:
 def _book(args: argparse.Namespace) -> None:
     from ..course.book import build
 
-    print(build(args.out, args.student))
+    print(build(_course_to_read(args.folder), args.out, args.student))
 
 
 def _assignments(args: argparse.Namespace) -> None:
     from ..course.assignments import lay_out
 
-    usual = Path() if _is_course(Path()) else course.NOTEBOOKS
-    print(lay_out(args.folder or usual, args.out))
+    print(lay_out(_course_to_read(args.folder), args.out))
 
 
 def _is_course(folder: Path) -> bool:
     return os.path.isfile(folder / FIRST_CHAPTER)
+
+
+def _course_to_read(given: Path | None) -> Path:
+    return given or (Path() if _is_course(Path()) else course.NOTEBOOKS)
 
 
 def _course_to_serve() -> Path:
@@ -119,13 +123,12 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("book", help="build the course and the manual as a static site")
     command.add_argument("out", type=Path, nargs="?", default=BOOK, help=f"default: {BOOK}")
     command.add_argument("--student", action="store_true", help="leave out the solutions")
+    command.add_argument("--folder", type=Path, help=FOLDER_HELP)
     command.set_defaults(action=_book)
 
     command = commands.add_parser("assignments", help="lay the exercises out for nbgrader")
     command.add_argument("out", type=Path, nargs="?", default=GRADING, help=f"default: {GRADING}")
-    command.add_argument(
-        "--folder", type=Path, help="your copy of the course; default: this folder, if it is one"
-    )
+    command.add_argument("--folder", type=Path, help=FOLDER_HELP)
     command.set_defaults(action=_assignments)
 
     command = commands.add_parser(

@@ -1,6 +1,11 @@
 """Sphinx's settings. `dcckp book` puts the chapters and the manual beside this file, and builds."""
 
+import sys
+from pathlib import Path
+
 import dcckp
+
+sys.path.insert(0, str(Path(__file__).parent))  # for lookup.py
 
 project = "dcckp"
 release = dcckp.__version__
@@ -10,8 +15,11 @@ extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
-    "sphinx-mathjax-offline",  # copies MathJax into the site, which would else load it from the web
+    "lookup",
 ]
+
+mathjax_path = "mathjax/tex-chtml.js"  # in _static, and not on the web
+mathjax3_config = {"options": {"enableMenu": False}}  # which offers parts that we leave out
 
 nb_execution_mode = "off"
 nb_merge_streams = True
@@ -31,7 +39,7 @@ html_theme = "sphinx_book_theme"
 html_title = "dcckp"
 html_static_path = ["_static"]
 html_css_files = ["dcckp-book.css"]
-html_js_files = ["dcckp-book.js"]
+html_js_files = ["dcckp-book.js", "dcckp-search.js"]
 html_show_search_summary = False  # which a page that is opened from the disk may not fetch
 html_use_index = False  # the search and the glossary do its job
 html_domain_indices = False

@@ -14,6 +14,14 @@ CUT_OFF = """selector => [...document.querySelectorAll(selector)]
     .map(box => `${box.scrollWidth} > ${box.clientWidth}: ${box.textContent.slice(0, 90)}`)"""
 
 
+def expect(locator):
+    """Playwright's assertions, which wait; here long enough for a busy machine."""
+    from playwright import sync_api
+
+    sync_api.expect.set_options(timeout=30_000)
+    return sync_api.expect(locator)
+
+
 @contextlib.contextmanager
 def new_page(home):
     """A page that can reach only addresses that begin with `home`; and a list of what failed."""

@@ -1,21 +1,30 @@
 """The book, as a reader's browser shows it from the disk."""
 
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 import dcckp
 from dcckp import cli, course
-from dcckp.course import book
+from dcckp.course import book, material
 
 from ..support import CHAPTERS, NOTEBOOKS, python
-from .browsing import CUT_OFF, LAPTOP, PHONE, new_page
+from .browsing import CUT_OFF, LAPTOP, PHONE, expect, new_page
 
 BOXES = (
     "article :is(pre, .highlight, .output, div.math mjx-container, .pst-scrollable-table-container)"
 )
+DEFINITIONS = {
+    "offline error": "how far the best packing",
+    "Chernoff": "Proposition 2: Chernoff",
+    "σ": "the standard deviation of item",
+}
+WITH_UNDESCRIBED_FIGURES = {"run_algorithm"}  # whose cells lack a comment "# Draw ..."
 
 
 def check_mathematics(page):
@@ -39,12 +48,62 @@ def too_wide(page):
     return faults
 
 
-def check_search(page, site):
+def search(page, site, words):
     page.goto((site / "index.html").as_uri())
     page.locator(".search-button-field:visible").first.click()
-    page.locator("input[name=q]:visible").fill("Chernoff")
+    page.locator("input[name=q]:visible").fill(words)
     page.keyboard.press("Enter")
-    page.locator("#search-results a[href*='02_bounds.html']").first.wait_for()
+    return page.locator("#search-results a")
+
+
+def check_search(page, site):
+    for words, definition in DEFINITIONS.items():
+        search(page, site, words).first.click()
+        target = page.locator(":target")
+        expect(target).to_contain_text(definition)
+        marks = target.locator(".highlighted")
+        expect(marks.first).to_have_text(words.split()[0])
+        expect(marks.first.locator("xpath=ancestor::*[self::p or self::h2]")).to_be_in_viewport()
+
+    # Words that no heading has, far down a page; and one that is also a command of TeX.
+    search(page, site, "byte-order mark").filter(has_text="Reference").click()
+    expect(page.locator(".highlighted", has_text="byte")).to_be_in_viewport()
+    search(page, site, "alpha").filter(has_text="2. The bounds").click()
+    page.locator(".highlighted").first.wait_for(state="attached")
+    assert check_mathematics(page)
+
+
+def check_reference(page, site):
+    page.goto((site / "docs" / "reference.html").as_uri())
+    names = page.locator("#functions-and-classes td:first-child code")
+    links = names.evaluate_all("all => all.map(code => [code.innerText, code.closest('a')?.href])")
+    assert len(links) > 20
+    for call, link in links:
+        name = call.removeprefix("@").partition("(")[0]
+        assert link == f"{(site / 'functions.html').as_uri()}#dcckp.{name}"
+
+
+def check_contents_on_a_phone(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "notebooks" / "02_bounds.html").as_uri())
+    for button, entry in [(".secondary-toggle", "Are they safe?"), (".primary-toggle", "2. The")]:
+        page.locator(f"{button}:visible").click()
+        page.locator("dialog[open] a", has_text=entry).click()
+        expect(page.locator("dialog[open]")).to_have_count(0)
+        expect(page.get_by_role("heading", name=entry)).to_be_in_viewport()
+
+
+def check_figures(texts):
+    """`texts` has a page's name and an alternative text for each figure."""
+    described = [text for _, text in texts if text.startswith("Figure: ")]
+    assert len(set(described)) == len(described) > 40
+    assert {name for name, text in texts if text not in described} == WITH_UNDESCRIBED_FIGURES
+
+
+def check_size_of_mathjax(site):
+    folder = site / "_static" / "mathjax"
+    assert "Apache License" in (folder / "LICENSE").read_text()
+    assert sum(file.stat().st_size for file in folder.rglob("*.*")) < 2.3e6
 
 
 @pytest.mark.slow
@@ -53,9 +112,10 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
     site = tmp_path / "mon livre"
     done = python("-m", "dcckp", "book", site)
     assert done.returncode == 0 and not done.stderr, done.stderr
+    assert f"from {NOTEBOOKS}, with solutions" in done.stdout
 
     paths = [path for path in site.rglob("*.html") if "_static" not in path.parts]
-    ids, links, cut_off = {}, set(), []
+    ids, links, cut_off, figures = {}, set(), [], []
     formulas = solutions = 0
     with new_page(site.as_uri()) as (page, refused):
         for path in paths:
@@ -63,12 +123,21 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
             formulas += check_mathematics(page)
             assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), path
             solutions += page.locator("details.solution:not([open]):has(pre)").count()
+            if path.parent.name == "notebooks":
+                start = page.locator(".cell_input", has_text="course.start(")
+                assert start.count() == 1 and start.is_hidden(), path
+            texts = page.locator("article img").evaluate_all("all => all.map(image => image.alt)")
+            figures += [(path.stem, text) for text in texts]
             cut_off += [(path.name, fault) for fault in too_wide(page)]
             ids[path] = page.evaluate("[...document.querySelectorAll('[id]')].map(one => one.id)")
             links |= set(page.evaluate("[...document.links].map(link => link.href)"))
         check_search(page, site)
+        check_reference(page, site)
+        check_contents_on_a_phone(page, site)
         assert refused == []
 
+    check_figures(figures)
+    check_size_of_mathjax(site)
     assert cut_off == []
     assert formulas > 500 and solutions == len(course.chapters._checks())
     assert {f"{Path(name).stem}.html" for name in CHAPTERS} < {path.name for path in paths}
@@ -82,6 +151,56 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
             assert not link.fragment or unquote(link.fragment) in ids[target], link
 
 
+def add_exercise(copy, answer, verdict):
+    """As a teacher does, who then runs the chapter and saves it."""
+    chapter = material.read(copy / CHAPTERS[0])
+    exercise = new_code_cell(f'count = {answer}\ncourse.check("1.4", count)')
+    exercise.metadata.tags = ["exercise"]
+    exercise.outputs = [new_output("stream", text=f"Exercise 1.4: {verdict}.\n")]
+    slider = new_code_cell("IntSlider()")
+    slider.outputs = [new_output("display_data", {book._WIDGET: {"model_id": "a"}})]
+    chapter.metadata.widgets = {"application/vnd.jupyter.widget-state+json": {"state": {"a": {}}}}
+    question = new_markdown_cell("**1.4** How many packings has this bag? ![My bag](bag.png)")
+    chapter.cells += [slider, question, exercise]
+    nbformat.write(chapter, copy / CHAPTERS[0])
+    shutil.copy(course.ROOT / "figures" / "01_moving.png", copy / "bag.png")
+
+
+@pytest.mark.slow
+def test_a_teachers_copy_makes_a_book_for_students_without_any_answer(tmp_path):
+    copy, site = tmp_path / "mon cours", tmp_path / "site"
+    material.copy_course(copy)
+    add_exercise(copy, "...", "not answered yet")
+    done = python("-m", "dcckp", "book", site, "--student", cwd=copy)
+    assert done.returncode == 0 and not done.stderr, done.stderr
+    assert f"from {copy}, without solutions" in done.stdout
+
+    for path in [*site.glob("*.html"), *site.glob("docs/*.html")]:
+        text = path.read_text(encoding="utf-8")
+        assert not re.search(r"Exercise [\d.]+: correct|Solution to \d", text), path
+    assert {file.suffix for file in site.glob("_downloads/*/*")} <= {".csv", ".py", ".yaml"}
+    assert list(site.rglob("self_checks.py")) == []
+    with new_page(site.as_uri()) as (page, refused):
+        page.goto((site / "index.html").as_uri())
+        page.locator("article").get_by_role("link", name="1. The problem").click()
+        expect(page.locator("article")).to_contain_text("How many packings has this bag?")
+        page.wait_for_load_state()
+        assert page.get_by_alt_text("My bag").evaluate("image => image.naturalWidth")
+        assert refused == []
+
+
+def test_an_answer_that_was_saved_in_a_chapter_is_kept_from_students(tmp_path, capsys):
+    material.copy_course(tmp_path)
+    add_exercise(tmp_path, "1024", "correct")
+    assert cli.main(["book", str(tmp_path / "site"), "--student", "--folder", str(tmp_path)]) == 1
+    assert "the answer to exercise 1.4" in capsys.readouterr().err
+
+
+def test_a_folder_without_the_course_is_refused(tmp_path, capsys):
+    assert cli.main(["book", str(tmp_path / "site"), "--folder", str(tmp_path)]) == 1
+    assert "no copy of the course" in capsys.readouterr().err
+
+
 def test_a_students_book_has_no_solutions():
     full, students = (book._page(NOTEBOOKS / CHAPTERS[0], student) for student in (False, True))
     assert "Solution to 1.1" in str(full.cells)
@@ -91,6 +210,6 @@ def test_a_students_book_has_no_solutions():
 def test_a_folder_of_other_files_is_left_alone(tmp_path, capsys):
     (tmp_path / "index.html").write_text("mine")
     (tmp_path / "_static").mkdir()  # a site that has borrowed our style
-    shutil.copy(book.DOCS / "book" / "_static" / "dcckp-book.css", tmp_path / "_static")
+    shutil.copy(book.FRAME / "_static" / "dcckp-book.css", tmp_path / "_static")
     assert cli.main(["book", str(tmp_path)]) == 1 and "new folder" in capsys.readouterr().err
     assert (tmp_path / "index.html").read_text() == "mine"

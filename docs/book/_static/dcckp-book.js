@@ -16,3 +16,6 @@ addEventListener("load", async () => {
   const boxes = "div.math mjx-container, .output.text_html, .pst-scrollable-table-container";
   document.querySelectorAll(boxes).forEach((box) => observer.observe(box));
 });
+
+// There the contents cover the page, and the theme leaves them open after a jump within it.
+addEventListener("click", ({ target }) => target.closest("dialog a")?.closest("dialog").close());
