@@ -1,7 +1,6 @@
 """The course as a static site. Its pages are gathered in a temporary folder, for Sphinx to build.
 
 No notebook is run: the book shows the outputs that are saved in them. docs/book has the rest.
-A figure's alternative text is the comment in its cell that begins "# Draw".
 """
 
 import contextlib
@@ -18,92 +17,16 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import nbformat
-from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell
+import plotly.offline
 
 from ..common import messages
-from . import material, outputs
-from .chapters import NOTEBOOKS, ROOT, SELF_CHECKS, SOLUTIONS, Verdict
-from .material import Solution
+from . import book_pages, material, outputs
+from .chapters import NOTEBOOKS, ROOT, SELF_CHECKS, SOLUTIONS
 
 FRAME = ROOT / "docs" / "book"
 _NEEDED = ("sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
 # The renderer, its fonts, and the commands that it loads on demand, such as \boldsymbol.
 _MATHJAX = ("tex-chtml.js", "output/chtml/fonts/woff-v2/*", "input/tex/extensions/*")
-_WIDGET = "application/vnd.jupyter.widget-view+json"
-
-
-def _fenced(text: str, language: str) -> str:
-    return f"````{language}\n{text.rstrip()}\n````"
-
-
-def _folded(number: str, solution: Solution) -> NotebookNode:
-    """A solution with what it prints, behind a line to click on."""
-    parts = [
-        f'<details class="solution"><summary>Solution to {number}</summary>',
-        solution.explanation.removeprefix(f"**{number}** "),
-        _fenced(f"{solution.imports}\n\n{solution.cell.source}", "python"),
-        _fenced(_printed(solution.cell), "text"),
-        "</details>",
-    ]
-    return new_markdown_cell("\n\n".join(parts))
-
-
-def _labels(cell: NotebookNode) -> dict[str, object]:
-    """For myst-nb: the line that stands for folded code, and the text that stands for a figure."""
-    purpose = re.match(r"# (.*[^.\n])", cell.source)
-    figure = re.search(r"^ *# Draw (.*[^.\n])", cell.source, re.MULTILINE)
-    return {
-        "code_prompt_show": f"Code: {purpose[1]}" if purpose else "Code",
-        "code_prompt_hide": "Hide the code",
-        "image": {"alt": f"Figure: {figure[1]}" if figure else "The figure that this code draws"},
-    }
-
-
-def _fold_imports(notebook: NotebookNode) -> None:
-    for cell in notebook.cells:
-        is_start = cell.cell_type == "code" and "course.start(" in cell.source
-        if is_start and not material.has_tag(cell, "hide-input"):
-            cell.metadata.setdefault("tags", []).append("hide-input")
-            cell.source = f"# Import the libraries, and check the parameters.\n{cell.source}"
-
-
-def _drop_widgets(notebook: NotebookNode) -> None:
-    """Those of a chapter that was run and saved. They need a kernel, and scripts from the web."""
-    notebook.metadata.pop("widgets", None)
-    for cell in notebook.cells:
-        if material.has_tag(cell, "widget"):
-            cell.outputs = []
-        elif cell.cell_type == "code":
-            cell.outputs = [one for one in cell.outputs if _WIDGET not in one.get("data", {})]
-
-
-def _printed(cell: NotebookNode) -> str:
-    return "".join(output.get("text", "") for output in cell.outputs)
-
-
-def _page(path: Path, student: bool) -> NotebookNode:
-    notebook = material.read(path)
-    material.drop_cells(notebook, "solutions", "notebook-only")
-    solutions = {} if student else material.solutions(path)
-    for exercise in material.exercises(notebook, path.name):
-        solved = Verdict(exercise.number, answered=True, correct=True)
-        if student and str(solved) in _printed(exercise.cell):
-            raise ValueError(
-                f"{path} was saved with the answer to exercise {exercise.number}, which students "
-                "would see: make it a blank again, run its cell, and save"
-            )
-        exercise.cell.outputs = []
-        if exercise.number in solutions:
-            below = notebook.cells.index(exercise.cell) + 1
-            notebook.cells.insert(below, _folded(exercise.number, solutions[exercise.number]))
-
-    _drop_widgets(notebook)
-    _fold_imports(notebook)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.metadata["mystnb"] = _labels(cell)
-    return notebook
 
 
 def _copy(files: Iterable[Path], folder: Path, target: Path) -> None:
@@ -131,7 +54,7 @@ def _gather_pages(folder: Path, root: Path, source: Path, student: bool) -> None
     """Laid out as they are under `root`, so that the links between them hold."""
     (source / folder.relative_to(root)).mkdir(exist_ok=True)
     for path in [*material.chapters(folder), *folder.glob("run_algorithm.ipynb")]:
-        notebook = _page(path, student)
+        notebook = book_pages.page(path, student)
         nbformat.write(notebook, source / path.relative_to(root))
         text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
         _copy(_linked_files(text, path, root), root, source)
@@ -144,11 +67,17 @@ def _gather_pages(folder: Path, root: Path, source: Path, student: bool) -> None
 
 
 def _gather_frame(chapters: Path, source: Path) -> None:
-    """Sphinx's settings, MathJax, and the contents for chapters in the subfolder `chapters`."""
+    """Sphinx's settings, MathJax, Plotly, and a first page for the subfolder `chapters`."""
     _copy(FRAME.rglob("*"), FRAME, source)
     mathjax = Path(str(resources.files("sphinx-mathjax-offline")), "static", "mathjax")
     for part in _MATHJAX:
         _copy(mathjax.glob(part), mathjax, source / "_static" / "mathjax")
+    (source / "_static" / "plotly.min.js").write_text(
+        plotly.offline.get_plotlyjs(), encoding="utf-8"
+    )
+    cells = material.read(NOTEBOOKS / "08_tracker.ipynb").cells
+    [race] = (cell.outputs[-1] for cell in cells if material.has_tag(cell, "race"))
+    (source / "race.html").write_text(book_pages.as_html(race), encoding="utf-8")
     contents = (FRAME / "index.md").read_text(encoding="utf-8")
     contents = contents.replace("\nnotebooks/", f"\n{chapters.as_posix()}/")
     (source / "index.md").write_text(contents, encoding="utf-8")

@@ -7,7 +7,8 @@ A chapter's cells have tags:
     exercise        a blank that ends with `course.check("1.1", name)`; its question stands above it
     solutions       the link to the solutions, which a student's copy leaves out
     notebook-only   advice for Jupyter, which the book leaves out
-    widget          sliders, whose output is not kept
+    widget          sliders that need a kernel, which the book leaves out too
+    race            the moving figure that also opens the book
     hide-input      code that is folded away; its first line is a comment that says what it does
 """
 

@@ -71,7 +71,7 @@ class Moving:
         """
         import plotly.io
 
-        height = f"{self.figure['layout']['height']}px"
+        height = f"{self.figure['layout'].get('height', 460)}px"
         usual = {"config": _CONFIG, "auto_play": False, "validate": False, "default_height": height}
         return plotly.io.to_html(self.figure, **usual | options)
 
@@ -117,9 +117,10 @@ def _frames(states: list[list[Spec]], first_place: int) -> list[Spec]:
 
 
 def _controls(labels: list[str], first: int, plays: bool) -> Spec:
+    letters = LETTERS * 2 // 3 if plays else LETTERS
     steps = [
         {
-            "label": _text(textwrap.fill(label, LETTERS)),
+            "label": _text(textwrap.fill(label, letters)),
             "method": "animate",
             "args": [[str(i)], _AT_ONCE],
         }
@@ -147,12 +148,15 @@ def _axis(title: str, low: float, high: float, scale: str = "linear") -> Spec:
     ends = np.log10([low, high]) if scale == "log" else np.array([low, high], float)
     return {
         "title": {"text": _text(title), "standoff": 6},
+        "showticklabels": bool(title),
         "type": scale,
         "range": ends.tolist(),
         "fixedrange": True,  # so that a finger scrolls the page
         "automargin": True,
         "zeroline": False,
-        "exponentformat": "power" if scale == "log" else "none",
+        "exponentformat": "SI",
+        "minexponent": 6,
+        "dtick": "D2" if scale == "log" else None,
         "separatethousands": True,
     }
 
@@ -198,6 +202,10 @@ def moving(
     """
     fixed = list(map(_spec, still))
     states = [list(map(_spec, traces)) for traces in (frames or {}).values()]
+    if len({tuple(map(frozenset, state)) for state in states}) > 1:
+        raise ValueError(
+            "every frame needs the same traces, in the same order and with the same options"
+        )
     layout: Spec = {f"{name[0]}axis{name[1:]}": _axis(*axis) for name, axis in axes.items()}
     if "x2" in axes:
         layout["yaxis"]["domain"], layout["yaxis2"]["domain"] = [0.46, 1], [0, 0.31]

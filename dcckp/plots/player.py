@@ -116,7 +116,9 @@ def play(histories: Iterable[History]) -> Moving:
     frames = {}
     for frame, t in enumerate(moments):
         unsafe = [name for name, path in zip(labels, paths) if not path.feasible[frame]]
-        caption = f"iteration {t:,}" + (f"; infeasible: {', '.join(unsafe)}" if unsafe else "")
+        caption = f"iteration {t:,}"
+        if unsafe:
+            caption += f", infeasible: {', '.join(unsafe)}" if len(labels) > 1 else ", infeasible"
         runs = (of_run(place, frame) for place in range(len(histories)))
         frames[caption] = [*of_capacities(frame), *itertools.chain(*runs)]
     grey = {"name": "true front", "line": {"color": "grey", "width": 1}}

@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+from sphinx.application import Sphinx
+
 import dcckp
 
 sys.path.insert(0, str(Path(__file__).parent))  # for lookup.py
@@ -53,3 +55,12 @@ html_theme_options = {
     "navbar_persistent": [],  # the sidebar has the search already
 }
 html_context = {"default_mode": "light"}  # the figures have a white ground
+
+
+def _load_plotly(app: Sphinx, page: str, template: str, context: dict, tree: object) -> None:
+    if "plotly-graph-div" in context.get("body", ""):  # it is too large to load on every page
+        app.add_js_file("plotly.min.js")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("html-page-context", _load_plotly)

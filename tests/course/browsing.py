@@ -22,6 +22,14 @@ def expect(locator):
     return sync_api.expect(locator)
 
 
+_FITS = (
+    "figure => Math.abs(figure.querySelector('.main-svg').clientWidth - figure.clientWidth) < 40"
+)
+# Its lines, its dots, and what is said of the one that is pointed at; but not its controls.
+_PICTURE = """figure => [...figure.querySelectorAll('.scatterlayer path, .hovertext')]
+    .map(shape => shape.getAttribute('d') + shape.getAttribute('transform')).join()"""
+
+
 @contextlib.contextmanager
 def new_page(home):
     """A page that can reach only addresses that begin with `home`; and a list of what failed."""
@@ -46,3 +54,21 @@ def new_page(home):
         page.on("requestfailed", lambda request: refused.append(request.url))
         yield page, refused
         browser.close()
+
+
+def move(figure):
+    """Use a moving figure's control with the mouse, and wait until its picture has changed."""
+    page = figure.page
+    figure.locator(".scatterlayer .trace").first.wait_for(state="attached")
+    page.wait_for_function(_FITS, arg=figure.element_handle())
+    before = figure.evaluate(_PICTURE)
+    if (rail := figure.locator(".slider-rail-touch-rect")).count():
+        rail.scroll_into_view_if_needed()
+        box = rail.bounding_box()
+        page.mouse.click(box["x"] + 0.85 * box["width"], box["y"] + box["height"] / 2)
+    elif (buttons := figure.locator(".updatemenu-button")).count():
+        buttons.last.click()
+    else:
+        figure.locator(".point").first.hover(force=True)
+    changed = f"([figure, before]) => ({_PICTURE})(figure) != before"
+    page.wait_for_function(changed, arg=[figure.element_handle(), before], timeout=20_000)

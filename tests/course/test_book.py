@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -11,10 +12,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 import dcckp
 from dcckp import cli, course
-from dcckp.course import book, material
+from dcckp.course import book, book_pages, material
 
 from ..support import CHAPTERS, NOTEBOOKS, python
-from .browsing import CUT_OFF, LAPTOP, PHONE, expect, new_page
+from .browsing import CUT_OFF, LAPTOP, PHONE, expect, move, new_page
 
 BOXES = (
     "article :is(pre, .highlight, .output, div.math mjx-container, .pst-scrollable-table-container)"
@@ -24,7 +25,6 @@ DEFINITIONS = {
     "Chernoff": "Proposition 2: Chernoff",
     "σ": "the standard deviation of item",
 }
-WITH_UNDESCRIBED_FIGURES = {"run_algorithm"}  # whose cells lack a comment "# Draw ..."
 
 
 def check_mathematics(page):
@@ -97,7 +97,7 @@ def check_figures(texts):
     """`texts` has a page's name and an alternative text for each figure."""
     described = [text for _, text in texts if text.startswith("Figure: ")]
     assert len(set(described)) == len(described) > 40
-    assert {name for name, text in texts if text not in described} == WITH_UNDESCRIBED_FIGURES
+    assert [name for name, text in texts if text not in described] == []
 
 
 def check_size_of_mathjax(site):
@@ -117,6 +117,7 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
     paths = [path for path in site.rglob("*.html") if "_static" not in path.parts]
     ids, links, cut_off, figures = {}, set(), [], []
     formulas = solutions = 0
+    moved = Counter()
     with new_page(site.as_uri()) as (page, refused):
         for path in paths:
             page.goto(path.as_uri())
@@ -129,6 +130,13 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
             texts = page.locator("article img").evaluate_all("all => all.map(image => image.alt)")
             figures += [(path.stem, text) for text in texts]
             cut_off += [(path.name, fault) for fault in too_wide(page)]
+            for figure in page.locator(".moving").all():
+                assert figure.get_attribute("aria-label").startswith("A moving figure: the ")
+                page.set_viewport_size(PHONE if moved.total() % 2 else LAPTOP)
+                move(figure)
+                moved[path.stem] += 1
+                page.set_viewport_size(LAPTOP)
+            assert path.stat().st_size < 2e6 and page.locator(".tag_widget").count() == 0
             ids[path] = page.evaluate("[...document.querySelectorAll('[id]')].map(one => one.id)")
             links |= set(page.evaluate("[...document.links].map(link => link.href)"))
         check_search(page, site)
@@ -136,6 +144,8 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
         check_contents_on_a_phone(page, site)
         assert refused == []
 
+    assert moved.total() == 14 and len(moved) == 11 and moved["index"] == 1, moved
+    assert sum(file.stat().st_size for file in site.rglob("*.*")) < 30e6
     check_figures(figures)
     check_size_of_mathjax(site)
     assert cut_off == []
@@ -158,7 +168,7 @@ def add_exercise(copy, answer, verdict):
     exercise.metadata.tags = ["exercise"]
     exercise.outputs = [new_output("stream", text=f"Exercise 1.4: {verdict}.\n")]
     slider = new_code_cell("IntSlider()")
-    slider.outputs = [new_output("display_data", {book._WIDGET: {"model_id": "a"}})]
+    slider.outputs = [new_output("display_data", {book_pages._WIDGET: {"model_id": "a"}})]
     chapter.metadata.widgets = {"application/vnd.jupyter.widget-state+json": {"state": {"a": {}}}}
     question = new_markdown_cell("**1.4** How many packings has this bag? ![My bag](bag.png)")
     chapter.cells += [slider, question, exercise]
@@ -201,8 +211,17 @@ def test_a_folder_without_the_course_is_refused(tmp_path, capsys):
     assert "no copy of the course" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_no_sentence_asks_for_a_kernel(chapter):
+    cells = book_pages.page(NOTEBOOKS / chapter, student=True).cells
+    text = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not re.search(r"(?i)run (it|the cell|all)|running notebook|replace each", text)
+
+
 def test_a_students_book_has_no_solutions():
-    full, students = (book._page(NOTEBOOKS / CHAPTERS[0], student) for student in (False, True))
+    full, students = (
+        book_pages.page(NOTEBOOKS / CHAPTERS[0], student) for student in (False, True)
+    )
     assert "Solution to 1.1" in str(full.cells)
     assert "olution" not in "".join(cell.source for cell in students.cells)
 

@@ -11,7 +11,7 @@ import pytest
 from dcckp import cli
 
 from ..support import CHAPTERS, NOTEBOOKS, free_port, posix, started, wait_for
-from .browsing import CUT_OFF, new_page
+from .browsing import CUT_OFF, move, new_page
 
 pytestmark = pytest.mark.slow
 
@@ -89,6 +89,20 @@ def test_a_slider_changes_its_figure(tmp_path):
         )
         assert figure.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+
+
+def test_a_figure_moves_in_an_untrusted_notebook_that_was_never_run(tmp_path):
+    cli.main(["course", "--student", str(tmp_path / "course")])
+    with lab(tmp_path / "course", tmp_path) as page:
+        is_trusted = "[...jupyterapp.shell.currentWidget.model.cells].some(cell => cell.trusted)"
+        assert not page.evaluate(is_trusted)
+        figure = page.locator(".js-plotly-plot")
+        page.locator(".jp-RenderedPlotly").scroll_into_view_if_needed()
+        caption = figure.locator(".slider-label").first
+        first = caption.text_content()
+        page.wait_for_timeout(1500)
+        assert caption.text_content() == first and "C = " in first  # it waits for the reader
+        move(figure)
 
 
 def test_in_a_clone_nothing_is_cut_off_and_the_manual_opens(tmp_path):

@@ -114,7 +114,7 @@ def test_wrong_answers_get_a_hint(exercise, capsys):
 def test_committed_outputs_are_whole_and_clean(path):
     text, notebook = path.read_text("utf-8"), nbformat.read(path, 4)
     nbformat.validate(notebook)
-    assert len(text.encode()) < 10**6 and notebook.metadata.kernelspec.name == "python3"
+    assert len(text.encode()) < 2 * 10**6 and notebook.metadata.kernelspec.name == "python3"
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     assert '"stderr"' not in text and not re.search(
         r"Warning|run/s|/tmp/|/home/|site-packages|[A-Z]:\\", printed(path)
