@@ -19,6 +19,7 @@ Axis: TypeAlias = tuple[str, float, float] | tuple[str, float, float, str]
 _CONFIG = {"displayModeBar": False, "responsive": True, "typesetMath": False}
 _AT_ONCE = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
 _IN_TURN = _AT_ONCE | {"frame": {"duration": 180}, "fromcurrent": True}
+_ROUND_NUMBERS = [digit * 10.0**power for power in range(-6, 10) for digit in (1, 3)]
 _BELOW = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "top"}
 
 
@@ -156,7 +157,7 @@ def _axis(title: str, low: float, high: float, scale: str = "linear") -> Spec:
         "zeroline": False,
         "exponentformat": "SI",
         "minexponent": 6,
-        "dtick": "D2" if scale == "log" else None,
+        "tickvals": _ROUND_NUMBERS if scale == "log" else None,
         "separatethousands": True,
     }
 

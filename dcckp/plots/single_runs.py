@@ -146,7 +146,9 @@ def recovery(histories: Iterable[History], *, size: Size | None = None) -> Figur
     for ax in (rises, falls):
         ax.set(xlabel=f"iterations {since}", ylim=(0, None))
     place: Any = "outside lower center" if is_small(figure) else "outside right upper"
-    figure.legend(handles=list(legend.values()), loc=place, **legend_look(figure))
+    figure.legend(
+        handles=list(legend.values()), loc=place, ncols=1 + is_small(figure), **legend_look(figure)
+    )
     return fitted(figure)
 
 

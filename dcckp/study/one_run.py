@@ -1,9 +1,11 @@
 """One run: how it is made and measured for a table, and all of it as a `History`."""
 
 import bisect
+import inspect
 import itertools
 import linecache
 import os
+import sys
 import threading
 import traceback
 from collections import Counter
@@ -126,20 +128,29 @@ def perform(setting: Setting, run: int, stop: threading.Event | None = None) -> 
         shown = ("instance", "bound", "r", "tau", "delta", "alpha")
         where = ", ".join(f"{name}={setting.columns[name]}" for name in shown)
         error.add_note(f"in run {run} of {setting.algorithm.name} ({where})")
-        frames = traceback.extract_tb(error.__traceback__)
-        outside = [frame for frame in frames if not frame.filename.startswith(str(PACKAGE))]
-        # A notebook's cells are each a file, and only the caller's process has their text.
-        home = os.path.dirname(outside[0].filename) if outside else None
-        own = [frame for frame in outside if os.path.dirname(frame.filename) == home]
-        vars(error)["_users_lines"] = [(one.filename, one.lineno, one.name) for one in own[-3:]]
+        vars(error)["_users_lines"] = _users_lines(error)
         raise
 
 
+def _users_lines(error: Exception) -> list[tuple[str, int, str]]:
+    """The file, line and function of the last steps in a user's own code, and not in a library."""
+    steps = [
+        (frame.f_code.co_filename, line, frame.f_code.co_qualname)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if not frame.f_code.co_filename.startswith(str(PACKAGE))
+    ]
+    folders = [os.path.dirname(file) for file, _, _ in steps]  # each cell of a notebook is a file
+    return [step for step, folder in zip(steps, folders) if folder == folders[0]][-3:]
+
+
 def note_users_lines(error: BaseException) -> None:
-    """Add the user's own lines to an error from `perform`, in whichever process that ran."""
+    """Add the user's lines to an error from `perform`. Only the caller's process has their text."""
     for file, line, function in vars(error).pop("_users_lines", ()):
+        if file == "<dynamic-code>":  # as cloudpickle sends what a notebook or a script defines
+            defined = getattr(sys.modules["__main__"], function.partition(".")[0], None)
+            file = defined.__code__.co_filename if inspect.isfunction(defined) else file
         source = linecache.getline(file, line).strip()
-        error.add_note(f"at line {line} of {function}: {source}".rstrip(": "))
+        error.add_note(f"at line {line} of {function.rpartition('.')[2]}: {source}".rstrip(": "))
         if type(error.__cause__).__name__ == "_RemoteTraceback":  # all of joblib's steps, as text
             error.__cause__ = None
 

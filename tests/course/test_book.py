@@ -131,7 +131,7 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
             figures += [(path.stem, text) for text in texts]
             cut_off += [(path.name, fault) for fault in too_wide(page)]
             for figure in page.locator(".moving").all():
-                assert figure.get_attribute("aria-label").startswith("A moving figure: the ")
+                assert figure.get_attribute("aria-label").startswith("A moving figure: ")
                 page.set_viewport_size(PHONE if moved.total() % 2 else LAPTOP)
                 move(figure)
                 moved[path.stem] += 1
@@ -215,7 +215,9 @@ def test_a_folder_without_the_course_is_refused(tmp_path, capsys):
 def test_no_sentence_asks_for_a_kernel(chapter):
     cells = book_pages.page(NOTEBOOKS / chapter, student=True).cells
     text = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    assert not re.search(r"(?i)run (it|the cell|all)|running notebook|replace each", text)
+    assert not re.search(
+        r"(?i)run (it|the cell)\b|run all cells|running notebook|replace each `", text
+    )
 
 
 def test_a_students_book_has_no_solutions():

@@ -178,7 +178,8 @@ def test_a_study_file_for_the_next_paper(tmp_path):
         "def most(stretches): return stretches.k.max()\n"
     )
     (tmp_path / "study.yaml").write_text(
-        "algorithm: [{name: ea, mutation: 2}, mine.py:idle]\ncapacities: [mine.py:low, cycle]\n"
+        "algorithm: [{name: ea, mutation: 2}, mine.py:idle, ea, posdc, tracker]\n"
+        "capacities: [mine.py:low, cycle]\n"
         "measures: [final_profit, mine.py:most]\nvalue: most\nby: capacities\ncurves: change\n"
         "runs: 3\niterations: 5000\nlog: true\nout: o\n"
     )
@@ -188,7 +189,8 @@ def test_a_study_file_for_the_next_paper(tmp_path):
     cells = pd.read_csv(tmp_path / "o" / "summary.csv").query("algorithm == 'idle'")
     assert cells[["capacities", "mean"]].values.tolist() == [["low", 1], ["cycle", 1]]
     assert "idle after iteration 3,999: [0]" in printed(tmp_path / "out.ipynb")
-    assert len(pd.read_csv(tmp_path / "o" / "curves.csv")) == 4 * 3 * 100
+    assert len(pd.read_csv(tmp_path / "o" / "curves.csv")) == 10 * 3 * 100
+    assert (tmp_path / "o" / "run_of_algorithm_5.pdf").is_file()
     assert "(2) cycle" in (tmp_path / "o" / "table.tex").read_text("utf-8")
     assert b"/MediaBox [ 0 0 504 216 ]" in (tmp_path / "o" / "curves.pdf").read_bytes()
 
