@@ -57,6 +57,14 @@ def plugins():
     report("compiled, two cores against one", ratio, "×")
 
     source = SOURCE + algorithm_cells("11_next_paper")
+    listed, counted = {}, {}
+    exec(source, listed)
+    assert source.count("0)], front)") == 1
+    exec(source.replace("0)], front)", "0)], len(front))"), counted)
+    ways = (partial(per_iteration, names["gsemo_2"], runs=1) for names in (listed, counted))
+    report(
+        "gsemo_2 reporting its list, against its number", median_ratio(*ways, 15), "×", most=1.05
+    )
     for name in ("one_plus_one", "gsemo_2", "gsemo_3", "sliding_window", "moead"):
         took = float(python("-c", source + FIRST_RUN.format(name)).stdout)
         report(f"a new process compiles {name}", took, "s", most=10)
