@@ -267,7 +267,8 @@ def _model_of_weights(risk: Risk) -> str:
     else:
         width = "its own delta" if risk.delta is None else f"{risk.delta:.12g}"
         model = f"are independent, each uniform within {width} of its mean"
-        doubt = ", or if delta is not a hard limit but a standard deviation"
+        model += " (a hard limit, not a standard deviation)"
+        doubt = ", or can pass that limit"
     return (
         f"weights {model}. If they are correlated, rising together{doubt}, the risk can be far "
         "higher. Past weighings (--weighings) give an answer without these assumptions"
