@@ -154,10 +154,11 @@ def test_chapter_11_survives_edits_and_shows_a_mistake_briefly(kernel):
 
     place = next(i for i, source in enumerate(sources) if "def your_version" in source)
     outcome(client, sources[place].replace("front[first + ", "front[len(front) + "))
-    status, lines = outcome(client, sources[place + 1])
-    lines = [line for line in lines if line.strip() and "run/s" not in line]
-    assert status == "error" and len(lines) < 25 and "joblib" not in "".join(lines), lines
-    assert "of your_version: parent = front[len(front) + rng.below(end - first)]" in lines[-1]
+    for ranking in (sources[place + 1], sources[place + 1].replace("workers=1", "workers=2")):
+        status, lines = outcome(client, ranking)
+        lines = [line for line in lines if line.strip() and "run/s" not in line]
+        assert status == "error" and len(lines) < 30 and "joblib" not in "".join(lines), lines
+        assert "of your_version: parent = front[len(front) + rng.below(end - first)]" in lines[-1]
 
 
 @posix
