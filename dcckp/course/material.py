@@ -25,7 +25,7 @@ from nbformat import NotebookNode
 from .chapters import NOTEBOOKS, ROOT, SELF_CHECKS, SOLUTIONS
 
 _CHECK = re.compile(r"""^course\.check\(\s*["']([^"']+)["'].*\)\s*\Z""", re.MULTILINE | re.DOTALL)
-_LOCAL_LINK = re.compile(r"!?\[([^\]]*)\]\((?!\w+:|#)([^)#\s]+)(#[^)]*)?\)")
+_LOCAL_LINK = re.compile(r"(!?)\[([^\]]*)\]\((?!\w+:|#)([^)#\s]+)(#[^)]*)?\)")
 # In commands and prose: a path as a clone has it, and as a copy does.
 _PATHS = {r"\.\./data/": "data/", r"(?<![\w/])notebooks/(?=\w)": ""}
 Places = dict[str, str]  # for each file's path in a clone, its path in the copy
@@ -109,9 +109,9 @@ def relinked(text: str, new_target: Callable[[str], str | None]) -> str:
     """Markdown with its links to files changed. One without a new target becomes plain text."""
 
     def replace(link: re.Match[str]) -> str:
-        label, old, anchor = link.groups(default="")
+        picture, label, old, anchor = link.groups(default="")
         new = new_target(old)
-        return label if new is None else f"[{label}]({new}{anchor})"
+        return label if new is None else f"{picture}[{label}]({new}{anchor})"
 
     return _LOCAL_LINK.sub(replace, text)
 

@@ -31,10 +31,7 @@ def _panels(runs: pd.DataFrame, columns: list[str]) -> list[tuple[str, pd.DataFr
     settings = runs.groupby(columns, sort=False, dropna=False)
     if settings.ngroups <= MAX_PANELS:
         shown = [name for name in columns if runs[name].nunique(dropna=False) > 1] or columns
-        titles = (
-            look.panel_title(its_runs[shown].to_dict("records")[0]) for _, its_runs in settings
-        )
-        return [(title, its_runs) for title, (_, its_runs) in zip(titles, settings)]
+        return [(look.panel_title(one[shown].to_dict("records")[0]), one) for _, one in settings]
 
     runs = runs.assign(setting=settings.ngroup())
     panels = []

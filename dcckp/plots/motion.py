@@ -17,6 +17,7 @@ Spec: TypeAlias = dict[str, Any]  # a part of a figure, as Plotly has it in JSON
 Axis: TypeAlias = tuple[str, float, float] | tuple[str, float, float, str]
 
 _CONFIG = {"displayModeBar": False, "responsive": True, "typesetMath": False}
+_HEIGHT = 460  # in pixels, of a figure with one panel
 _AT_ONCE = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
 _IN_TURN = _AT_ONCE | {"frame": {"duration": 180}, "fromcurrent": True}
 _ROUND_NUMBERS = [digit * 10.0**power for power in range(-6, 10) for digit in (1, 3)]
@@ -72,7 +73,7 @@ class Moving:
         """
         import plotly.io
 
-        height = f"{self.figure['layout'].get('height', 460)}px"
+        height = f"{self.figure['layout'].get('height', _HEIGHT)}px"
         usual = {"config": _CONFIG, "auto_play": False, "validate": False, "default_height": height}
         return plotly.io.to_html(self.figure, **usual | options)
 
@@ -212,7 +213,7 @@ def moving(
         layout["yaxis"]["domain"], layout["yaxis2"]["domain"] = [0.46, 1], [0, 0.31]
         layout["xaxis2"]["anchor"], layout["yaxis2"]["anchor"] = "y2", "x2"
     layout |= _controls(list(frames or {}), first, plays) | {
-        "height": 620 if "x2" in axes else 460,
+        "height": 620 if "x2" in axes else _HEIGHT,
         "margin": {"l": 50, "r": 12, "t": 12, "b": 40},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "dragmode": False,

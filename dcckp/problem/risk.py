@@ -123,6 +123,13 @@ def uncertainty(knapsack: Knapsack, delta: object) -> tuple[Knapsack, float | No
     return knapsack, shared
 
 
+def _variance(knapsack: Knapsack, delta: float | None, spread: np.ndarray) -> np.ndarray:
+    """The variance that a spread stands for. That of a weight uniform within ±δ is δ²/3."""
+    if knapsack.sigmas is not None and delta is None:
+        return spread
+    return (spread if delta is None else spread * delta**2) / 3
+
+
 @dataclass(frozen=True, eq=False)
 class Risk:
     """A bound and an α, resolved for the items of one knapsack. Its methods take arrays too."""
@@ -151,13 +158,12 @@ class Risk:
         if delta is not None:
             formula, margins = bound, bound.table(knapsack.n, delta, alpha, quick)
             spreads = np.ones(knapsack.n, np.int64)
-            variances = spreads * delta**2 / 3
         else:  # to the formula a packing is one item, of √V
             own = str(knapsack.own_uncertainty)
             formula = formula_for(own, bound)
             margins = formula.table(1, 1.0, alpha)
             spreads = np.square(getattr(knapsack, own), dtype=float)
-            variances = spreads / 3 if own == "deltas" else spreads
+        variances = _variance(knapsack, delta, spreads)
         return cls(knapsack, bound, formula, alpha, delta, spreads, variances, margins)
 
     def rounded(self) -> "Risk":
@@ -187,9 +193,7 @@ class Risk:
 
     def variance(self, spread: ArrayLike) -> np.ndarray:
         """That of a packing's weight."""
-        if self.delta is not None:
-            return np.asarray(spread) * self.delta**2 / 3
-        return self._plain(spread) / (3 if self.knapsack.own_uncertainty == "deltas" else 1)
+        return _variance(self.knapsack, self.delta, self._plain(spread))
 
     def count(self, spread: np.ndarray) -> np.ndarray:
         """k, the number of items, from the spread of a packing in a run."""

@@ -234,3 +234,11 @@ def test_a_folder_of_other_files_is_left_alone(tmp_path, capsys):
     shutil.copy(book.FRAME / "_static" / "dcckp-book.css", tmp_path / "_static")
     assert cli.main(["book", str(tmp_path)]) == 1 and "new folder" in capsys.readouterr().err
     assert (tmp_path / "index.html").read_text() == "mine"
+
+
+def test_a_picture_stays_one_when_its_link_is_moved():
+    text = "![a load](load.png), [the rules](rules.md#units) and ![a lost one](lost.png)"
+    targets = {"load.png": "pictures/load.png", "rules.md": "docs/rules.md"}
+    assert material.relinked(text, targets.get) == (
+        "![a load](pictures/load.png), [the rules](docs/rules.md#units) and a lost one"
+    )
