@@ -1,9 +1,7 @@
 """Read knapsacks and capacities from files, recognised by their content."""
 
-import itertools
 import os
-import re
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -14,23 +12,18 @@ from numpy.typing import ArrayLike
 from ..common import messages, values
 from ..problem.knapsack import Knapsack, Reading
 from ..problem.weighings import GAP
-from . import items, layouts, logs, lookalikes, sheets, table
-from .headings import Heading, key
+from . import items, layouts, logs, series, sheets, table
+from .headings import Heading, roles
 from .items import Items
-from .sheets import MAX_BYTES, ReadError, Row, Sheet
-from .table import agreed_unit, read_numbers
+from .sheets import MAX_BYTES, Known, ReadError, Row, Sheet
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-_COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
 
 
-def _sheets(
-    source: Source, with_hidden: bool = False, names: Set[str] = frozenset()
-) -> list[Sheet]:
+def _sheets(path: Source, known: Known = roles, with_hidden: bool = False) -> list[Sheet]:
     """A text's or a DataFrame's one, or those of a workbook that hold anything."""
-    if isinstance(source, pd.DataFrame):
-        return [sheets.of_frame("the DataFrame", source)]
-    path = source
+    if isinstance(path, pd.DataFrame):
+        return [sheets.of_frame("the DataFrame", path)]
     try:
         with Path(path).expanduser().open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
@@ -44,16 +37,14 @@ def _sheets(
 
         found = workbooks.sheets(str(path), raw, with_hidden)
     else:
-        found = [sheets.of_bytes(str(path), raw, names)]
+        found = [sheets.of_bytes(str(path), raw, known)]
     if not (filled := [sheet for sheet in found if any(sheet.rows(1))]):
         raise ReadError(f"{path}, line 1: the file is empty")
     return filled
 
 
-def _fields(columns: str | Sequence[str] | None) -> list[str]:
-    """The fields that `columns=` names; none if it is left out."""
-    if columns is None:
-        return []
+def _fields(columns: str | Sequence[str]) -> list[str]:
+    """Those that `columns=` names."""
     given = columns.replace(",", " ").split() if isinstance(columns, str) else columns
     if isinstance(given, Sequence) and all(isinstance(word, str) for word in given):
         names = [Heading(word).role or word.casefold() for word in given]
@@ -79,13 +70,12 @@ def _chosen(file: str, names: list[str], instance: str | int | None) -> int:
     raise ReadError(f"{holds}: instance must be a unique name or a place from 0, got {instance!r}")
 
 
-def _header(sheet: Sheet, is_weighed: bool) -> Row | None:
+def _header(sheet: Sheet, needed: list[str]) -> Row | None:
     """That of a table of items. A benchmark's `# profit, weight` is none: no columns follow it."""
-    header = table.find_header(sheet, *["profit"] if is_weighed else ["profit", "weight"])
+    header = table.find_header(sheet, *needed)
     if not header or not str(header[1][0]).upper().startswith(("#", "ITEMS SECTION")):
         return header
-    below = (cells for line, cells in sheet.rows(101) if line > header[0])
-    return header if any(len(cells) > 1 for cells in below) else None
+    return header if any(len(cells) > 1 for _, cells in sheet.rows(100, header[0])) else None
 
 
 def _lacks_a_column(sheet: Sheet) -> ReadError | None:
@@ -97,50 +87,52 @@ def _lacks_a_column(sheet: Sheet) -> ReadError | None:
     return None
 
 
+def _check_agrees(found: table.Table, fields: list[str]) -> None:
+    """A table needs no `columns`, but those that are given must be true of it."""
+    order = [heading.role for heading in found.cells]
+    said = [role for role in fields if role in ("profit", "weight") and role in order]
+    if said != sorted(said, key=order.index) or ("delta" in fields and "delta" not in order):
+        cause = f"the header contradicts columns={' '.join(fields)!r}"
+        raise found.error(f"{cause}: leave columns out, or correct the header")
+
+
 def _read_items(
-    file: str, found: list[Sheet], instance: str | int | None, fields: list[str], is_weighed: bool
+    file: str, found: list[Sheet], instance: str | int | None, fields: list[str], needed: list[str]
 ) -> tuple[Sheet, Items]:
     """The table that was asked for, or else an instance of a benchmark file."""
     if named := [sheet for sheet in found if sheet.title and sheet.title == instance]:
         found, instance = named, None
-    headers = [(sheet, _header(sheet, is_weighed)) for sheet in found]
+    headers = [(sheet, _header(sheet, needed)) for sheet in found]
     if tables := [(sheet, header) for sheet, header in headers if header]:
         sheet, header = tables[_chosen(file, [sheet.title for sheet, _ in tables], instance)]
         for other, its_header in headers:
-            is_passed_over = instance is None and not (its_header or is_weighed)
+            is_passed_over = instance is None and "weight" in needed and not its_header
             if is_passed_over and (fault := _lacks_a_column(other)):
                 messages.warn(f"taking the sheet {sheet.title!r}, and passing over {fault}")
-        return sheet, items.of_table(table.under(sheet, header), fields, is_weighed)
+        _check_agrees(cells := table.under(sheet, header), fields)
+        return sheet, items.of_table(cells, *needed)
 
     sheet = found[0]
     if instances := layouts.instances(sheet):
         chosen = instances[_chosen(file, [one.name for one in instances], instance)]
         return sheet, layouts.read(sheet, chosen, fields)
-    line, cells = next(sheet.rows(), (1, []))
+    line, first = next(sheet.rows(), (1, []))
     raise _lacks_a_column(sheet) or sheet.error(
         line,
-        f"{cells!r:.80} is no header, and begins no known layout. A table's columns are called "
+        f"{first!r:.80} is no header, and begins no known layout. A table's columns are called "
         "profit (or value) and weight, with commas, semicolons or tabs between, not spaces. A "
         f"benchmark file begins with n, or with n and the capacity. {layouts.UNKNOWN}",
     )
 
 
-def _read_weighings(given: Source | ArrayLike, read: Items) -> ArrayLike:
-    """With a column for each item, in the items' order. How they were read joins `read`."""
-    if not isinstance(given, str | os.PathLike | pd.DataFrame):
-        return given
+def _read_weighings(given: Source, read: Items) -> tuple[np.ndarray, Reading]:
     if "name" not in read.used:
         raise ReadError("weighings are matched by name: give the table of items a column 'name'")
     if isinstance(given, pd.DataFrame) and (is_empty := given.isna().all(axis=1)).any():
         raise ReadError(f"the weighings have a gap, as row {is_empty.idxmax()} is empty: {GAP}")
-    names = list(map(str, read.numbers["name"]))
-    weighings, reading = logs.read(_sheets(given, names={*map(key, names)}), names)
-    layout, unused = (
-        f"{read.reading.layout}; {reading.layout}",
-        read.reading.unused + reading.unused,
-    )
-    read.reading = Reading(layout, unused)
-    return weighings
+    names = logs.Names(read.numbers["name"])
+    found = _sheets(given, lambda cells: roles(cells) | names.among(cells))
+    return logs.read(found, names, read.reading)
 
 
 def read_knapsack(
@@ -184,20 +176,21 @@ def read_knapsack(
     >>> dcckp.read_knapsack(course.DATA / "cargo.csv", capacity=900)
     Knapsack(n=18, capacity=900)
     """
-    fields = _fields(columns)
+    fields = [] if columns is None else _fields(columns)
+    needed = ["profit", "weight"] if weighings is None else ["profit"]
     with messages.progress("reading"):
         file = "the DataFrame" if isinstance(path, pd.DataFrame) else str(path)
         found = _sheets(path, with_hidden=instance is not None)
-        sheet, read = _read_items(file, found, instance, fields, weighings is not None)
+        sheet, read = _read_items(file, found, instance, fields, needed)
     capacity = read.capacity if capacity is None else capacity
     if capacity is None:
         raise ReadError(
             f"{sheet.name}: a table of items has no capacity: give one (capacity=... or "
             "--capacity; for an experiment, instance={'path': ..., 'capacity': ...})"
         )
-    if weighings is not None:
+    if isinstance(weighings, str | os.PathLike | pd.DataFrame):
         with messages.progress("reading the weighings"):
-            weighings = _read_weighings(weighings, read)
+            weighings, read.reading = _read_weighings(weighings, read)
     numbers, layout = read.numbers, read.reading.layout
     given = numbers.profit, numbers.get("weight"), capacity, numbers.get("name")
     sigmas = numbers.sigma if read.reading.sigma_origin else None
@@ -213,46 +206,11 @@ def read_knapsack(
     return knapsack
 
 
-def _series_header(sheet: Sheet) -> Row:
-    """One for a single column of numbers, as if it stood above the first."""
-    rows = itertools.dropwhile(lambda row: _COMMENT.fullmatch(str(row[1][0])), sheet.rows())
-    line, cells = next(rows, (1, []))
-    text = " ".join(str(cell) for cell in cells if cell != "")
-    if not re.fullmatch(r"[\W\d][^ ]*", text):
-        cause = f"expected one number, or a column headed 'capacity', got {text!r:.60}"
-        raise sheet.error(line, cause)
-    if text == "0":
-        cause = "this 0 may be a capacity, or the heading that pandas writes"
-        raise sheet.error(line, f"{cause}: give the column the heading 'capacity'")
-    has_comments = line > next(sheet.rows())[0]
-    return line - 1 if has_comments else 0, ["" if cell == "" else "capacity" for cell in cells]
-
-
-def _check_no_gaps(sheet: Sheet, header: int, lines: np.ndarray) -> None:
-    """In a single column, an empty cell is an empty line. A text may be double-spaced all over."""
-    is_spaced = sheet.text and not re.search('""|(?<!\n)\n.', sheet.text)
-    expected = np.append(header, lines[:-1]) + (2 if is_spaced else 1)
-    if len(gaps := expected[lines > expected]):
-        raise sheet.error(gaps[0], "the capacity is missing: fill the gap or delete the line")
-
-
 def read_capacities(path: str | os.PathLike[str]) -> list[float]:
     """Read a recorded series: a column headed `capacity`, or one number on each line."""
-    all_sheets = _sheets(path)
-    candidates = [
-        sheet for sheet in all_sheets if table.find_header(sheet, "capacity")
-    ] or all_sheets
-    if len(candidates) > 1:
-        names = ", ".join(repr(sheet.title) for sheet in candidates)
+    found = _sheets(path)
+    found = [sheet for sheet in found if table.find_header(sheet, "capacity")] or found
+    if len(found) > 1:
+        names = ", ".join(repr(sheet.title) for sheet in found)
         raise ReadError(f"{path}: the capacities may be on any of the sheets {names}: keep one")
-    sheet = candidates[0]
-    found = table.under(sheet, table.find_header(sheet, "capacity") or _series_header(sheet))
-    column = found.only("capacity", found.having("capacity"))
-    series = read_numbers(sheet, {"capacity": column}, whole=True).capacity
-    agreed_unit(found, column)
-    if (found.cells != "").any().sum() == 1:
-        _check_no_gaps(sheet, found.line, series.index.to_numpy())
-    lookalikes.check_capacities(found, column, series)
-    advice = "must be a whole number: use a smaller unit"
-    sheet.refuse(series[series % 1 > 0], lambda text: f"the capacity {text} {advice}")
-    return series.tolist()
+    return series.read(found[0])

@@ -58,18 +58,6 @@ class Heading:
         return repr(self.text)
 
 
-def name_and_unit(text: object) -> tuple[str, str]:
-    """An item's name, however it is typed, and the unit after it: `Tent (kg)` is a tent, in kg."""
-    plain = " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
-    name, _, last = plain.replace("[", "(").rpartition("(")
-    unit = " ".join(words(last[:-1])) if name else ""
-    return (name.strip(), unit) if unit in UNITS else (plain, "")
-
-
-def key(text: object) -> str:
-    return name_and_unit(text)[0]
-
-
 def roles(cells: Iterable[object]) -> set[str]:
     """What the columns would hold if these cells were their headings."""
     return {Heading(text).role for text in map(str, cells) if not text[:1].isdigit()} - {""}

@@ -7,143 +7,138 @@ import numpy as np
 import pandas as pd
 
 from ..problem.knapsack import Reading
-from . import lookalikes
+from . import totals, units
 from .headings import MONEY, NAMES, PIECES, SPREADS, Heading, words
+from .numerals import read_numbers
 from .sheets import MAX_ITEMS, ReadError
-from .table import Table, agreed_unit, read_numbers, stated_units, where
+from .table import Table, is_dated, matches
 
-_PIECES = rf"(x|×|{PIECES}\.?)?"
-_IN_WORDS = "two|three|four|five|six|seven|eight|nine"
-_COUNT = re.compile(rf"(?i)[x×]?\s*(?P<count>[0-9]{{1,15}})([.,]00?)?\s*{_PIECES}")
-_ONE = re.compile(rf"(?i)|-|one|[x×]?\s*0*1([.,]00?)?\s*{_PIECES}")
+_PIECES = rf"\s*(x|×|{PIECES}\.?)?"
+_COUNT = rf"[x×]?\s*([0-9]{{1,15}})([.,]00?)?{_PIECES}"
+_ONE = rf"|-|one|[x×]?\s*0*1([.,]00?)?{_PIECES}"
 # By a column's label, the cells that may be counts. `Unit` may as well hold "kg" or "500 g".
 _COUNTING = {
     r"quantity\b.*|copies": ".+",
-    r"(count|piece|pc)s?|units": rf"(?i)=.*|[-+x×]?\s*\.?\d.*|{_IN_WORDS}",
-    "unit": _COUNT.pattern,
+    r"(count|piece|pc)s?|units": r"=.*|[-+x×]?\s*\.?\d.*|two|three|four|five|six|seven|eight|nine",
+    "unit": _COUNT,
 }
-_CLEAR = re.compile(r"(quantity|copies|count|units|pieces|pcs)( \( (pcs|pieces|units) \))?")
-_TOTAL = re.compile(r"\b(total|sum|all|gesamt)\b")
-_PER_COPY = re.compile(
-    r"(unit|piece|item) (weight|profit|price)|(weight|profit)\W+(per|each|/ unit)"
-)
+_CLEAR = r"(quantity|copies|count|units|pieces|pcs)( \( (pcs|pieces|units) \))?"
+_TOTAL = r"\b(total|sum|all|gesamt)\b"
+_PER_COPY = r"(unit|piece|item) (weight|profit|price)|(weight|profit)\W+(per|each|/ unit)"
 
 
 @dataclass
 class Items:
     """One instance in a file, and how it was understood."""
 
-    numbers: pd.DataFrame  # profit and weight, and perhaps delta and sigma
+    numbers: pd.DataFrame  # profit, and perhaps weight, delta, sigma and name
     used: dict[str, pd.Series]  # the columns, but for the sigmas, which a δ would overrule
     reading: Reading = Reading()
     capacity: float | None = None
 
 
-def read(table: Table) -> Items:
+def read(table: Table, *needed: str) -> Items:
     """The numbers of a table. A fault among its sigmas is kept for whoever needs them."""
-    used = {role: table.only(role, table.having(role)) for role in ("profit", "weight")}
-    profit_unit, weight_unit = (agreed_unit(table, column) for column in used.values())
+    used = {role: table.only(role) for role in needed}
+    unit = {role: units.of_column(table, column) for role, column in used.items()}
+    if "weight" not in needed:
+        return Items(read_numbers(table.sheet, used), used)
     # Its unit may give a deviation to another column, as in `sd ($)` and `sd (volume)`.
-    foreign = {*profit_unit, *MONEY, *(heading.label for heading in table.cells)} - weight_unit
-    units_of = {column.name: stated_units(column) for column in table.having(*SPREADS)}
-    spreads = [
-        column
-        for column in table.having(*SPREADS)
-        if (column != "").any() and foreign.isdisjoint(units_of[column.name])
-    ]
+    foreign = (unit["profit"] | MONEY | {one.label for one in table.cells}) - unit["weight"]
+
+    def spreads(*roles: str) -> list[pd.Series]:
+        filled = (column for column in table.having(*roles) if (column != "").any())
+        return [column for column in filled if foreign.isdisjoint(units.stated(column))]
 
     def deviation(columns: list[pd.Series]) -> dict[str, pd.Series]:
         column = table.only("deviation", columns)
-        stated = units_of[column.name] | weight_unit
+        stated = units.stated(column) | unit["weight"]
         if len(stated) > 1 or "%" in "".join(stated):
             cause = f"{column.name} must be in the unit of {used['weight'].name}"
             raise table.error(f"{cause}: convert the column, or correct its heading")
         return {column.name.role: column}
 
-    if deltas := [column for column in spreads if column.name.role == "delta"]:
+    if deltas := spreads("delta"):
         used |= deviation(deltas)
-    sigmas = [column for column in spreads if column.name.role != "delta"]
-    if not sigmas:
+    if not (sigmas := spreads(*SPREADS - {"delta"})):
         return Items(read_numbers(table.sheet, used), used)
     reading = Reading(sigma_column=sigmas[0].name.text)
     try:
         numbers = read_numbers(table.sheet, used | deviation(sigmas))
     except ReadError as fault:
-        return Items(
-            read_numbers(table.sheet, used), used, reading._replace(sigma_fault=str(fault))
-        )
+        reading = reading._replace(sigma_fault=str(fault))
+        return Items(read_numbers(table.sheet, used), used, reading)
     origin = repr(reading.sigma_column)
     if "variance" in numbers:
         numbers["sigma"], origin = np.sqrt(numbers.variance), f"the root of {origin}"
     return Items(numbers, used, reading if deltas else reading._replace(sigma_origin=origin))
 
 
-def _has_counts(cells: pd.Series) -> bool:
-    for label, counted in _COUNTING.items():
-        if re.fullmatch(label, cells.name.label):
-            texts = map(str, cells.unique())
-            return any(re.fullmatch(counted, text) and not _ONE.fullmatch(text) for text in texts)
-    return False
+def _has_counts(column: pd.Series) -> bool:
+    kinds = (kind for label, kind in _COUNTING.items() if re.fullmatch(label, column.name.label))
+    return any(matches(column.drop_duplicates(), f"(?!({_ONE})$)({kind})").any() for kind in kinds)
 
 
-def _column_of_counts(table: Table) -> pd.Series | None:
-    """The column that gives copies; None if all items are single."""
-    found = list(filter(_has_counts, table.having("")))
-    return table.only("quantities", found) if found else None
-
-
-def _counts(table: Table, cells: pd.Series, used: list[Heading]) -> list[int]:
+def _counts(table: Table, column: pd.Series, used: list[Heading]) -> pd.Series:
     """That column's numbers, if nothing about it is in doubt."""
-    if not _CLEAR.fullmatch(" ".join(words(cells.name.text))):
+    if not re.fullmatch(_CLEAR, " ".join(words(column.name.text))):
         advice = "call it 'quantity' if it counts an item's copies, and else give it another name"
-        raise table.error(f"the column {cells.name} would be ignored: {advice}")
+        raise table.error(f"the column {column.name} would be ignored: {advice}")
     for heading in table.cells:
-        if (_TOTAL if heading in used else _PER_COPY).search(" ".join(words(heading.text))):
+        if re.search(_TOTAL if heading in used else _PER_COPY, " ".join(words(heading.text))):
             cause = f"with quantities, profit and weight are one copy's, but {heading} suggests"
             raise table.error(f"{cause} totals: give those two headings to the columns for one")
-    table.sheet.refuse(
-        where(cells, lambda text: not _COUNT.fullmatch(text)),
-        lambda text: f"the {cells.name.text} {text!r} is not clearly a count: write digits alone",
-    )
-    numbers = [int(_COUNT.sub(r"\g<count>", text)) for text in map(str, cells)]
-    if not 0 < sum(numbers) <= MAX_ITEMS:
+    unclear, what = column[~matches(column, _COUNT)], f"the {column.name.text}"
+    table.sheet.refuse(what, unclear, "is not clearly a count: write digits alone")
+    counts = column.map(str).str.extract("([0-9]+)")[0].map(int)
+    if not 0 < (n := sum(counts)) <= MAX_ITEMS:
         limits = f"between nothing to pack and the limit of {MAX_ITEMS:,} items"
-        raise table.error(f"the quantities add up to {sum(numbers):,}, and must lie {limits}")
-    return numbers
+        raise table.error(f"the quantities add up to {n:,}, and must lie {limits}")
+    return counts
 
 
-def _profits_alone(table: Table) -> Items:
-    used = {"profit": table.only("profit", table.having("profit"))}
-    agreed_unit(table, used["profit"])
-    return Items(read_numbers(table.sheet, used), used)
+def _check_no_log(table: Table, items: Items) -> None:
+    """Refuse items that repeat beside dates. Without names, an item is a label with a profit."""
+    names = items.used.get("name")
+    others = [one.name for one in table.having("") if names is None or one.name != names.name]
+    if dates := [heading for heading in others if is_dated(table.cells[heading].head(100))]:
+        undated = [heading for heading in others if heading not in dates]
+        labels = totals.labels_of(table.cells[undated]) if names is None else names
+        marks = zip(map(str.casefold, map(str, labels)), items.numbers.profit * (names is None))
+        is_repeat = pd.Index(np.fromiter(map(hash, marks), int)).duplicated()  # hashes spare memory
+        cause = (
+            f"is repeated beside the dates in {dates[0]}, as in a log of weighings: give it as "
+            "weighings (--weighings FILE), beside a table with one row for each item; or delete "
+            "the dates if each row is an item of its own"
+        )
+        table.sheet.refuse("the item", labels[is_repeat & (labels != "")], cause)
 
 
-def of_table(table: Table, fields: list[str], is_weighed: bool) -> Items:
-    """A table as people keep it, with names and copies. `fields` is what `columns=` said."""
-    roles = [heading.role for heading in table.cells]
-    said = [role for role in fields if role in ("profit", "weight") and role in roles]
-    if said != sorted(said, key=roles.index) or ("delta" in fields and "delta" not in roles):
-        cause = f"the header contradicts columns={' '.join(fields)!r}"
-        raise table.error(f"{cause}: leave columns out, or correct the header")
-    naming = (one for label in NAMES for one in table.having("") if one.name.label == label)
-    names = next(naming, None)
-    lookalikes.check_names(table, names)
-    items = _profits_alone(table) if is_weighed else read(table)
-    lookalikes.check_weighings(table, names, items.numbers.profit)
-    lookalikes.check_sums(table, names, items.numbers, 1)
-
-    size = f"{len(table.cells):,} items"
-    if names is not None:
+def of_table(table: Table, *needed: str) -> Items:
+    """A table as people keep it, with names and copies."""
+    sheet, lines = table.sheet, table.cells.index
+    naming = [one for label in NAMES for one in table.having("") if one.name.label == label]
+    names = naming[0] if naming else pd.Series("", lines, object)
+    labels = totals.labels_of(table.cells)
+    totals.refuse_called(sheet, pd.concat([labels, names[names != labels]]), totals.SUMMARY)
+    items = read(table, *needed)
+    if naming:
+        sheet.check_computed(names)
         items.used["name"] = items.numbers["name"] = names
-    if (column := _column_of_counts(table)) is not None:
+    _check_no_log(table, items)
+    totals.check_items(sheet, names, items.numbers, 1)
+
+    size = f"{len(lines):,} items"
+    if counting := list(filter(_has_counts, table.having(""))):
+        column = table.only("quantities", counting)
         counts = _counts(table, column, [one.name for one in items.used.values()])
-        lookalikes.check_sums(table, names, items.numbers, counts)
+        totals.check_items(sheet, names, items.numbers, counts)
         items.used["quantity"] = column
-        lines = table.cells.index
-        labels = "the item on " + lines.map(table.sheet.place)  # a name makes them known as copies
-        items.numbers["name"] = labels if names is None else names.mask(names == "", labels)
+        # A name makes them known as copies.
+        items.numbers["name"] = names.mask(names == "", "the item on " + lines.map(sheet.place))
         items.numbers = items.numbers.loc[lines.repeat(counts)]
         size = f"{len(lines):,} rows, which are {len(items.numbers):,} items (numbers are for one)"
+
     origins = ", ".join(f"{role} from {column.name}" for role, column in items.used.items())
     used = [column.name for column in items.used.values()]
     unused = []

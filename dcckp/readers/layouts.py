@@ -3,6 +3,7 @@
 A layout only says which lines hold what. Lines are a Series of text, indexed by their numbers.
 """
 
+import functools
 import itertools
 import re
 from collections.abc import Iterator
@@ -13,8 +14,9 @@ import pandas as pd
 
 from . import items
 from .headings import Heading, words
+from .numerals import read_numbers
 from .sheets import MAX_ITEMS, Sheet
-from .table import Table, read_numbers, where
+from .table import Table, matches
 
 # Pisinger's line of dashes, or the error of a spreadsheet that took the line for a formula.
 _DASHES = r"['=]?-+|#\S+[?!]|Err:\d+"
@@ -149,19 +151,19 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
     fields = columns if len(columns) > 2 else usual.split()
     between = instance.separator
     sheet = sheet._replace(separator=between or ",")  # between spaces too, 1.234 is a decimal
-    headed = rows.head(1)[rows.head(1).str.contains("(?i)weight")]
-    sheet.refuse(headed, lambda text: f"a benchmark has no headings: delete {text!r}, give columns")
+    headed = rows.head(1)[matches(rows.head(1), ".*weight.*")]
+    sheet.refuse("the row", headed, "is no item. A benchmark has no headings: give columns instead")
     hint = "" if instance.solution is None else f". {UNKNOWN}"
-    expected = f"expected {len(fields)} fields ({' '.join(fields)})"
-    uneven = where(rows, lambda text: len(text.split(between)) != len(fields))
-    sheet.refuse(uneven, lambda text: f"{expected}, got {text!r}{hint}")
+    uneven = rows[np.fromiter((len(text.split(between)) != len(fields) for text in rows), bool)]
+    sheet.refuse("the row", uneven, f"should have the fields '{' '.join(fields)}'{hint}")
     n = read_numbers(sheet, {"number of items": instance.n}).iat[0, 0]
     if not 1 <= n <= MAX_ITEMS:
         raise sheet.error(line, f"announces {n:,.15g} items, and the limit is {MAX_ITEMS:,} items")
 
-    split = np.fromiter((text.split(between) for text in rows), (object, len(fields)), len(rows))
+    shared = functools.lru_cache(2**14)(str)  # so that equal cells share their memory
+    split = np.fromiter(([*map(shared, row.split(between))] for row in rows), (object, len(fields)))
     cells = pd.DataFrame(split, rows.index, list(map(Heading, fields)), object, copy=False)
-    found = items.read(Table(sheet, line, cells))
+    found = items.read(Table(sheet, line, cells), "profit", "weight")
     if n != len(rows):
         raise sheet.error(line, f"announces {n:,.15g} items, but there are {len(rows):,}{hint}")
     found.capacity = capacity = read_numbers(sheet, {"capacity": instance.capacity}).iat[0, 0]
@@ -169,10 +171,8 @@ def read(sheet: Sheet, instance: Instance, columns: list[str]) -> items.Items:
         given = cells.iloc[:, fields.index("id")]
         ids = read_numbers(sheet, {"id": given}).id
         advice = 'If it is none, name every field of a row, as in columns="profit weight other"'
-        sheet.refuse(
-            given[ids != np.arange(n) + (ids.iloc[0] == 1)],
-            lambda text: f"the id {text} is out of sequence: ids count up from 0 or 1. {advice}",
-        )
+        strays = given[ids != np.arange(n) + (ids.iloc[0] == 1)]
+        sheet.refuse("the id", strays, f"is out of sequence: ids count up from 0 or 1. {advice}")
     solution = None if columns else instance.solution
     if solution is not None and _is_swapped(sheet, found.numbers, capacity, solution):
         found.numbers = found.numbers.rename(columns=_SWAP)

@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Set
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -12,15 +12,20 @@ import numpy as np
 import pandas as pd
 
 from ..problem.knapsack import as_printed
-from . import headings
+from .headings import NAMES, Heading
 
 MAX_ITEMS = 2 * 10**6
 MAX_CELLS = 10**8
 MAX_BYTES = 256 * 2**20
 UNCOMPUTED = "=(a formula that was never computed)"  # what such a cell holds
+_NO_VALUE: dict[object, str] = {
+    "": "is missing: give it, or delete the row",
+    UNCOMPUTED: "is a formula that was never computed: open the workbook and save it",
+}
 
 Cell = str | float  # a float was a number already, so it has no decimal mark to doubt
 Row = tuple[int, list[Cell]]  # with its line
+Known = Callable[[list[Cell]], set[str]]  # the headings that are recognised in a row
 
 
 class ReadError(ValueError):
@@ -38,9 +43,9 @@ class Sheet(NamedTuple):
     title: str = ""  # in a workbook
     hidden: Collection[int] = ()
 
-    def rows(self, most: int | None = None) -> Iterator[Row]:
+    def rows(self, most: int | None = None, below: int = 0) -> Iterator[Row]:
         """Those that hold anything."""
-        filled = (row for row in self.all_rows() if any(row[1]) or 0 in row[1])
+        filled = (row for row in self.all_rows() if row[0] > below and (any(row[1]) or 0 in row[1]))
         return itertools.islice(filled, most)
 
     def place(self, line: int) -> str:
@@ -49,10 +54,15 @@ class Sheet(NamedTuple):
     def error(self, line: int, cause: str) -> ReadError:
         return ReadError(f"{self.name}, {self.place(line)}: {cause}")
 
-    def refuse(self, faulty: pd.Series, cause: Callable[[str], str]) -> None:
-        """Raise an error for the first of these cells, if there is one. `cause` gets its text."""
+    def refuse(self, what: str, faulty: pd.Series, cause: str) -> None:
+        """Raise an error for the first of these cells, if there is one, quoted after `what`."""
         if len(faulty):
-            raise self.error(faulty.index[0], cause(str(faulty.iloc[0])[:60]))
+            cell = faulty.iloc[0]
+            fault = _NO_VALUE.get(cell, f"{str(cell)[:60]!r} {cause}")
+            raise self.error(faulty.index[0], f"{what} {fault}")
+
+    def check_computed(self, column: pd.Series) -> None:
+        self.refuse(f"the {column.name.text}", column[column == UNCOMPUTED], "was never computed")
 
 
 def check_size(name: str, rows: int, cells: int = 0) -> None:
@@ -76,16 +86,14 @@ def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
         raise ReadError(f"{name}, line {line}: {cause}") from None
 
 
-def _fit(sample: str, names: Set[str], separator: str) -> tuple[int, int]:
+def _fit(sample: str, known: Known, separator: str) -> tuple[int, int]:
     """The right separator brings out the most headings or, if there are none, splits every line."""
     top = [cells for _, cells in Sheet("", partial(_csv_rows, "", sample, separator)).rows(100)]
-    found = (headings.roles(cells) | (names & {*map(headings.key, cells)}) for cells in top)
-    known = max(map(len, found), default=0)
-    return known, min(map(len, top), default=0)
+    return max(map(len, map(known, top)), default=0), min(map(len, top), default=0)
 
 
-def of_bytes(name: str, raw: bytes, names: Set[str]) -> Sheet:
-    """`names` are the keys of further headings that it may have."""
+def of_bytes(name: str, raw: bytes, known: Known) -> Sheet:
+    """A text, with the separator that suits it best."""
     # With a sample of one byte and no threshold, the encoding is the first that fits all bytes.
     # By how plausible the text looks, the library would take some UTF-8 for Windows-1252.
     decoded = charset_normalizer.from_bytes(
@@ -100,7 +108,7 @@ def of_bytes(name: str, raw: bytes, names: Set[str]) -> Sheet:
     text = str(decoded).replace("\r\n", "\n").replace("\r", "\n") or "\n"
     height = text.count("\n") - text.count("\n\n")
     check_size(name, height)
-    separator = max("\t;,|", key=partial(_fit, text[: csv.field_size_limit()], names))
+    separator = max("\t;,|", key=partial(_fit, text[: csv.field_size_limit()], known))
     return Sheet(name, partial(_csv_rows, name, text, separator), height, separator, text)
 
 
@@ -121,8 +129,8 @@ def _frame_cells(column: pd.Series) -> Iterator[Cell]:
 def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
     """Its headings are row 1. An index that does more than number the rows is a column."""
     check_size(name, len(frame), frame.size)
-    labels = {headings.Heading(str(column)).label for column in frame.columns}
-    if frame.index.astype(object).inferred_type == "string" and labels.isdisjoint(headings.NAMES):
+    labels = {Heading(str(column)).label for column in frame.columns}
+    if frame.index.astype(object).inferred_type == "string" and labels.isdisjoint(NAMES):
         frame = frame.reset_index(names="name")
     elif any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
         frame = frame.reset_index(allow_duplicates=True)

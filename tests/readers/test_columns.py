@@ -41,9 +41,18 @@ def test_a_column_with_the_deviations_unit(read):
         read("value,weight,delta,delta unit\n1,20,3,%\n", 50)
 
 
+@pytest.mark.parametrize("heading", ["unit", "Einheit", "measured in"])
+def test_one_unit_in_a_column_is_the_weights_whatever_its_heading(heading, read):
+    rows = "1,2000,0.5,g\n2,3000,0.5,g\n"
+    with pytest.raises(ReadError, match="must be in the unit of 'weight'"):
+        read(f"value,weight,delta (kg),{heading}\n{rows}", 50)
+    assert read(f"value,weight,delta (g),{heading}\n{rows}", 50).deltas.tolist() == [0.5, 0.5]
+
+
 def test_units_that_agree(read):
     assert read("value,weight,unit\n1,2,kg\n3,4,Kilograms\n5,6,\n", 5).n == 3
     assert read("name,value,weight\n" + "".join(f"{x},1,2\n" for x in "efghrstu"), 5).n == 8
+    assert read("name,value,weight (kg)\ng,1,2\nt,3,4\n", 5).names == ("g", "t")
     with pytest.raises(ReadError, match=r"mixed units \(g, kg\)"):
         read("value,weight (kg),unit\n1,2,g\n3,4,g\n", 5)
 
@@ -112,7 +121,7 @@ def test_a_column_of_deltas_wins(read):
 @pytest.mark.parametrize(
     ("headings", "cells", "cause"),
     [
-        ("Variance", "-3", "line 3: the variance -3 is negative"),
+        ("Variance", "-3", "line 3: the variance '-3' is negative"),
         ("sd", "n/a", "line 3: the sigma 'n/a' is not a number"),
         ("sd", "", "line 3: the sigma is missing"),
         ("sd (%)", "5", "must be in the unit of"),
@@ -148,7 +157,7 @@ def test_the_answer_counts_copies(read):
 
 @pytest.mark.parametrize("quantity", ["two", "1.000", "1,5", "1 dozen", "1-2", "-2", ""])
 def test_unclear_quantities_are_refused(quantity, read):
-    with pytest.raises(ReadError, match="line 3: the Quantity .*write digits alone"):
+    with pytest.raises(ReadError, match="line 3: the Quantity .*(write digits alone|is missing)"):
         read(f"value;weight;Quantity\n1;2;2\n3;4;{quantity}\n", 5)
 
 

@@ -200,7 +200,7 @@ def test_pisingers_csv_saved_as_a_workbook(read):
         ("2 9\n1 two\n3 4\n", 2, "the weight 'two' is not a number"),
         ("9 2\n1 2\n3 x\n", 3, "the weight 'x' is not a number"),
         ("2 9\n7 4 1\n8 5 2\n", 2, "name every field"),
-        ("one\nn 1\nc 12\n1;1.020;5;0\n", 4, "1.020 could mean 1020 or 1.020"),
+        ("one\nn 1\nc 12\n1;1.020;5;0\n", 4, "'1.020' could mean 1020 or 1.020"),
     ],
 )
 def test_refusals_give_file_line_and_cause(content, line, cause, read):

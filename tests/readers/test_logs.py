@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import dcckp
 from dcckp import cli
-from dcckp.readers import logs
+from dcckp.readers import logs, numerals
 from dcckp.readers.sheets import ReadError
 
 from .samples import workbook
@@ -81,7 +81,7 @@ def test_a_damaged_log_raises_only_our_error(log, text, data):
 @settings(max_examples=150)
 @given(
     st.lists(
-        st.from_regex(r"-?[01]{0,4}([., ][05]{0,4}){0,2}|nan|inf|1e2", fullmatch=True),
+        st.from_regex(r"-?[01]{0,4}([., ][05]{0,4}){0,2}(e-?1)?|nan|inf|1_0", fullmatch=True),
         min_size=3,
         max_size=3,
     ),
@@ -96,7 +96,7 @@ def test_the_fast_way_to_numbers_agrees_with_the_rules(log, cells, separator):
 
     fast = outcome()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(logs, "_plain_numbers", lambda *_: None)
+        patch.setattr(numerals, "_plain", lambda *_: None)
         assert outcome() == fast
 
 
@@ -189,6 +189,10 @@ def test_the_reading_says_what_was_passed_over(log):
         (WIDE + WIDE.partition("\n")[2], "line 6: the occasion '1.1.25' is there twice"),
         (TALL.replace("tent", "tent (kg)").replace("stove", "stove (t)"), r"units \(kg, t\)"),
         (FRAME.assign(tent_unit="kg", stove_unit="lb").to_csv(), r"mixed units \(kg, lb\)"),
+        (
+            TALL.replace("ght", "ght,in").replace("2\n", "2,kg\n").replace("tent", "tent (g)"),
+            r"mixed units \(g, kg\)",
+        ),
         (WIDE + ",1.5,1.5,4\n,1,1,1\n", "line 6: this row is no occasion"),
         (WIDE + "5.1.25,6,6,15\n", "line 6: this row is the total of the others"),
         (WIDE.partition("\n")[0], "no rows under the header"),
@@ -197,8 +201,8 @@ def test_the_reading_says_what_was_passed_over(log):
         (TALL.replace("day", "a,b").replace(',"', ',0,"'), "no column gives the occasion"),
         (TALL.replace('2,"tent",2\n', ""), "line 5: there is a gap.* no row for 'tent'"),
         (TALL.replace('2,"tent",2', '2,"tent",'), "line 5: there is a gap in the column 'weight'"),
-        (TALL.replace('2,"tent"', ',"tent"'), "line 5: the occasion is missing from 'day'"),
-        (TALL + "2,tent,3\n", "line 8: 'tent' is weighed twice on one occasion"),
+        (TALL.replace('2,"tent"', ',"tent"'), "line 5: the occasion in 'day' is missing"),
+        (TALL + "2,tent,3\n", "line 8: .*'tent' is weighed twice on one occasion"),
         (TALL + "2,axe,3\n", "no item's, first 'axe'"),
         (TALL.replace("weight", "weight,unit").replace("2\n", "2,g\n") + "3,tent,1,kg\n", "mixed"),
     ],

@@ -82,6 +82,7 @@ def test_refusals_in_a_workbook(series):
         "day,capacity\nMon,100\nTue,200\nWed,300\nTotal week 1,600\nThu,50\n",
         "day,capacity\nMon,100\nTue,200\nWed,300\n,600\n",
         "day,capacity\nMon,100\nTue,200\nWed,600\nMean,300\n",
+        "day,capacity\nMon,100\nTue,200\nWed,200\nAverage,166.7\n",
     ],
 )
 def test_a_total_among_capacities_is_refused(content, series):

@@ -55,9 +55,11 @@ def test_a_formula_gives_its_last_value(read):
     for uncomputed in (raw, with_value(0), spelt_out):
         with pytest.raises(ReadError, match="row 2: the weight .*never computed"):
             read(uncomputed, 5)
-    for heading in ("qty", "count", "units"):
+    for heading in ("qty", "count", "units", "weight unit"):
         with pytest.raises(ReadError, match=f"row 2: the {heading} .*never computed"):
             read(workbook(a=[[*HEADER, heading], ["a", 1, 2, "=2+1"]]), 5)
+    with pytest.raises(ReadError, match="row 2: the name .*never computed"):
+        read(workbook(a=[HEADER, ['=UPPER("a")', 1, 2]]), 5)
 
 
 def test_a_number_cell_has_no_say_in_the_decimal_mark(read):

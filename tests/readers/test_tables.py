@@ -72,6 +72,7 @@ def test_another_cell_settles_the_decimal_mark(rows, weights, read):
             5,
             "total of the others",
         ),
+        ("name,value,weight,qty\na,9,20,1\nb,4,12,2\n,13,32,\n", 4, "total of the others"),
         ("name,value,weight\na,9,20\nb,4,12\n,13,32\nc,3,5\n", 4, "total of some above"),
         ("name,value,weight,qty\na,9,20,1\nb,4,12,2\n,17,44,3\nc,3,5,1\n", 4, "total of some"),
         ("name,value,weight\na,9,20\nb,4,12\nAll,13,32\n", 4, "sum of the others"),

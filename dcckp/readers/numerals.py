@@ -1,0 +1,87 @@
+"""Cells as numbers, with one decimal mark for all."""
+
+import contextlib
+import functools
+import re
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..problem.knapsack import MAX_VALUE
+from .sheets import Cell, Sheet
+
+Columns: TypeAlias = pd.DataFrame | dict[str, pd.Series]
+CURRENCY_SIGNS = "$€£"  # which may stand beside a number
+_PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−", "   -")
+
+
+def _parser(point: str, group: str) -> Callable[[str], float]:
+    """A function that gives the nearest float, or NaN if a text is no number with these marks."""
+    whole = rf"\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+"
+    number = re.compile(rf"[-+]?(?=\{point}?\d)({whole})(\{point}\d*)?([eE][-+]?\d+)?")
+    plain = str.maketrans(point, ".", f"{group} '’")
+    return lambda text: float(text.translate(plain)) if number.fullmatch(text) else np.nan
+
+
+_BY_POINT, _BY_COMMA = _parser(".", group=","), _parser(",", group=".")
+
+
+@functools.lru_cache(maxsize=2**12)
+def _both_ways(cell: Cell) -> tuple[float, float]:
+    """Its value if the decimal mark is a point, and if it is a comma."""
+    if isinstance(cell, float) or cell.isdecimal():
+        return float(cell), float(cell)
+    text = cell.translate(_PLAIN_SIGNS).strip(f"{CURRENCY_SIGNS} ")
+    return _BY_POINT(text), _BY_COMMA(text)
+
+
+def _plain(sheet: Sheet, cells: np.ndarray, whole: bool) -> np.ndarray | None:
+    """What the rules give, ten times as fast, for bare digits with one undoubted mark or none."""
+    text = "\n".join(cells if sheet.text else [cell for cell in cells if isinstance(cell, str)])
+    may_group = "," in text or ("." in text and (whole or sheet.separator != ","))
+    is_settled = not may_group or re.search(r"[.,](\d\d?|\d{4,})(?!\d)", text)
+    if is_settled and re.fullmatch("[-+.0-9eE\n]*+|[-+,0-9eE\n]*+", text):
+        pointed = (str(cell).replace(",", ".") for cell in cells) if "," in text else cells
+        with contextlib.suppress(ValueError):
+            return np.fromiter(map(float, pointed), float, len(cells))
+    return None
+
+
+def read_numbers(sheet: Sheet, columns: Columns, whole: bool = False) -> pd.DataFrame:
+    """The numbers in some columns, under the names that messages are to call them.
+
+    A cell that can be read only one way settles the decimal mark for all. So does 1.234 in a
+    comma-separated file; or, in its place, 1,500 where the numbers must be `whole`.
+    """
+    frame = pd.DataFrame(columns, copy=False)
+    cells, names, lines = frame.to_numpy().ravel(), frame.columns, frame.index
+
+    def refuse(is_faulty: np.ndarray, cause: str) -> None:
+        if is_faulty.any():
+            row, place = divmod(is_faulty.argmax(), len(names))
+            sheet.refuse(f"the {names[place]}", frame.iloc[[row], place], cause)
+
+    if (numbers := _plain(sheet, cells, whole)) is None:
+        by_point, by_comma = np.fromiter(map(_both_ways, cells), (float, 2), len(cells)).T
+        needs_point, needs_comma = np.isnan(by_comma), np.isnan(by_point)
+        refuse(needs_point & needs_comma, "is not a number")
+        if whole:
+            needs_point |= (by_point > by_comma) & (by_comma != by_comma.round())
+        elif sheet.separator == ",":
+            needs_point |= by_point < by_comma
+        if needs_comma.any():
+            first = needs_comma.argmax()
+            other = f"{cells[first]!r:.40} on {sheet.place(lines[first // len(names)])}"
+            refuse(needs_point, f"and {other} have different decimal marks: use one")
+        elif not needs_point.any():
+            text = str(cells[(by_point != by_comma).argmax()])[:40]
+            large, small = re.sub("[.,]", "", text), text.replace(",", ".")
+            advice = "plain digits" if whole else f"{large}, or give the decimals a fourth digit"
+            refuse(by_point != by_comma, f"could mean {large} or {small}: write {advice}")
+        numbers = by_comma if needs_comma.any() else by_point
+    refuse(numbers < 0, "is negative")
+    refuse(numbers > MAX_VALUE, "is above 1e15")
+    numbers = abs(numbers).reshape(frame.shape)  # without -0.0
+    return pd.DataFrame(numbers, lines, names, copy=False)

@@ -1,0 +1,54 @@
+"""A recorded series of capacities."""
+
+import itertools
+import re
+
+import numpy as np
+
+from ..common import messages
+from . import totals, units
+from .numerals import read_numbers
+from .sheets import Row, Sheet
+from .table import find_header, matches, under
+
+_COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
+
+
+def _implied_header(sheet: Sheet) -> Row:
+    """One for a single column of numbers, as if it stood above the first."""
+    rows = itertools.dropwhile(lambda row: _COMMENT.fullmatch(str(row[1][0])), sheet.rows())
+    line, cells = next(rows, (1, []))
+    text = " ".join(str(cell) for cell in cells if cell != "")
+    if not re.fullmatch(r"[\W\d][^ ]*", text):
+        cause = f"expected one number, or a column headed 'capacity', got {text!r:.60}"
+        raise sheet.error(line, cause)
+    if text == "0":
+        cause = "this 0 may be a capacity, or the heading that pandas writes"
+        raise sheet.error(line, f"{cause}: give the column the heading 'capacity'")
+    has_comments = line > next(sheet.rows())[0]
+    return line - 1 if has_comments else 0, ["" if cell == "" else "capacity" for cell in cells]
+
+
+def read(sheet: Sheet) -> list[float]:
+    """The capacities on a sheet. A last one that only its number shows as a total is read too."""
+    table = under(sheet, find_header(sheet, "capacity") or _implied_header(sheet))
+    column = table.only("capacity")
+    series, lines = read_numbers(sheet, {"capacity": column}, whole=True).capacity, column.index
+    units.of_column(table, column)
+    labels = totals.labels_of(table.cells.drop(columns=column.name))
+    if not any(labels):  # then an empty cell is an empty line, unless the text is double-spaced
+        is_spaced = sheet.text and not re.search('""|(?<!\n)\n.', sheet.text)
+        expected = np.append(table.line, lines[:-1]) + (2 if is_spaced else 1)
+        for gap in expected[lines > expected]:
+            raise sheet.error(gap, "the capacity is missing: fill the gap or delete the line")
+    elif not matches(labels, totals.OVERALL).all():  # "Monday total", "Tuesday total", … is fine
+        totals.refuse_called(sheet, labels, totals.OVERALL)
+    is_unnamed = totals.ends_unnamed(labels)
+    if series.iloc[-1] and totals.ends_with_total(series[series > 0], is_unnamed):
+        cause = "this capacity is the total of the others"
+        if is_unnamed:
+            raise sheet.error(lines[-1], f"{cause}: delete it, or label it like the others")
+        messages.warn(f"{sheet.error(lines[-1], cause)}, but is read as one more")
+    fractions = column[series % 1 > 0]
+    sheet.refuse("the capacity", fractions, "must be a whole number: use a smaller unit")
+    return series.tolist()

@@ -1,0 +1,57 @@
+"""Nothing is converted, so all that a table says of a quantity's unit must agree."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from .headings import MASSES, MONEY, NAMES, PIECES, UNITS, words
+from .numerals import CURRENCY_SIGNS
+from .table import Table
+
+_UNIT_COLUMN = r"((weight|delta|sigma) )*(units?|uom)( of (weight|measure\w*))?"
+
+
+def shown(cells: np.ndarray) -> set[str]:
+    """The units in some cells' number formats, and their signs of currencies."""
+    numbers = cells.flat if pd.api.types.infer_dtype(cells) != "string" else ()
+    formats = {getattr(cell, "unit", "") for cell in numbers} - {""}
+    text = "".join([cell for cell in cells.flat if isinstance(cell, str)])
+    return formats | {sign for sign in CURRENCY_SIGNS if sign in text}
+
+
+def stated(column: pd.Series) -> set[str]:
+    """Those of a column and of its heading, whose brackets may also hold a mere remark."""
+    units, known = shown(column.to_numpy()), MONEY if column.name.role == "profit" else UNITS
+    return (units | {column.name.unit}) - {""} if column.name.unit in known or not units else units
+
+
+def _listed(table: Table, other: pd.Series, kind: set[str]) -> set[str]:
+    """The units that a column gives row by row, going by its heading or by most of its cells."""
+    label, top = other.name.label, other.head(1000).unique()
+    different = (top if len(top) > 100 else other.unique())[:100]
+    listed = {" ".join(words(str(cell))) for cell in different} - {""}
+    if re.fullmatch("currency" if kind == MONEY else _UNIT_COLUMN, label):
+        table.sheet.check_computed(other)
+        is_clear = listed & UNITS or re.search("currency|weight|delta|sigma", label)
+        return {unit for unit in listed if is_clear and not re.fullmatch(PIECES, unit)}
+    are_units = 2 * len(listed & kind) > len(listed) or re.search(r"\b(units?|uom)\b", label)
+    return listed & kind if are_units and label not in NAMES else set()  # names may be "g" and "t"
+
+
+def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]:
+    """The one unit among these and those of this `kind` that other columns give, if any."""
+    advice = "convert it to one, as nothing is converted for you"
+    for other in table.having(""):
+        if listed := _listed(table, other, kind):
+            units = listed | (units & UNITS)
+            advice += f". If {other.name} gives the units of something else, delete it"
+    if len(units) > 1:
+        raise table.error(f"{what} has mixed units ({', '.join(sorted(units)):.80}): {advice}")
+    return units
+
+
+def of_column(table: Table, column: pd.Series) -> set[str]:
+    """The one unit of a profit, a weight or a capacity, if any is stated."""
+    kind = MONEY if column.name.role == "profit" else MASSES
+    return agreed(table, f"the column {column.name}", stated(column), kind)
