@@ -1,10 +1,12 @@
 """`dcckp solve`: what to pack, at one capacity or several, or how risky a given packing is."""
 
 import argparse
+import atexit
 import contextlib
 import csv
 import ctypes
 import dataclasses
+import gc
 import json
 import os
 import re
@@ -132,6 +134,7 @@ def _answers(args: argparse.Namespace) -> list[Assessment | Solution]:
 
 
 def run(args: argparse.Namespace) -> None:
+    atexit.register(gc.freeze)  # a last collection of numba's objects takes a fifth of a short job
     answers = _answers(args)
     is_single = len(answers) == 1
     if args.json:

@@ -16,7 +16,7 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import betaincinv
+import scipy  # which imports its parts when they are first used
 
 from ..common import messages
 from ..problem.knapsack import Knapsack
@@ -28,7 +28,9 @@ SHARE_TO_LEARN = 0.15  # more rows for the test gain more profit than better pro
 
 def upper_limit(overflows: int, rows: int, confidence: float) -> float:
     """Clopper and Pearson's: the risk at which so few overflows have the chance 1 − confidence."""
-    return float(betaincinv(overflows + 1, rows - overflows, confidence)) if overflows < rows else 1
+    if overflows >= rows:
+        return 1
+    return float(scipy.special.betaincinv(overflows + 1, rows - overflows, confidence))
 
 
 def _allowed(rows: int, alpha: float, confidence: float) -> int:

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from .model import undominated
 
@@ -33,7 +33,7 @@ class _Estimate:
         self._deviations = (rows - self.means) / math.sqrt(len(rows))
         totals = self._deviations.sum(axis=1)
         skew = np.mean((totals / (totals.std() or 1)) ** 3)
-        z = max(-ndtri(risk), 0)
+        z = max(-scipy.special.ndtri(risk), 0)
         self.z = z + max(z**2 - 1, 0) * max(skew, 0) / 6  # Cornish and Fisher's correction
 
     def c_stars(self, packings: np.ndarray) -> np.ndarray:

@@ -47,7 +47,7 @@ def read(table: Table, *needed: str) -> Items:
     foreign = (unit["profit"] | MONEY | {one.label for one in table.cells}) - unit["weight"]
 
     def spreads(*roles: str) -> list[pd.Series]:
-        filled = (column for column in table.having(*roles) if (column != "").any())
+        filled = (column for column in table.having(*roles) if any(one != "" for one in column))
         return [column for column in filled if foreign.isdisjoint(units.stated(column))]
 
     def deviation(columns: list[pd.Series]) -> dict[str, pd.Series]:

@@ -4,7 +4,7 @@ import csv
 import itertools
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import lru_cache, partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import charset_normalizer
@@ -62,7 +62,8 @@ class Sheet(NamedTuple):
             raise self.error(faulty.index[0], f"{what} {fault}")
 
     def check_computed(self, column: pd.Series) -> None:
-        self.refuse(f"the {column.name.text}", column[column == UNCOMPUTED], "was never computed")
+        if self.title:  # only a workbook has formulas
+            self.refuse(f"the {column.name.text}", column[column == UNCOMPUTED], "has no value")
 
 
 def check_size(name: str, rows: int, cells: int = 0) -> None:
@@ -73,11 +74,13 @@ def check_size(name: str, rows: int, cells: int = 0) -> None:
 
 def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
     lines = map(re.Match.group, re.finditer(".*\n|.+", text))  # a StringIO is 4 times the text
-    stripped = lru_cache(2**14)(str.strip)  # so that equal cells share their memory
+    stripped = cache(str.strip)  # so that equal cells share their memory
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
     try:
-        for cells in reader:
+        for count, cells in enumerate(reader):
+            if count % 2**13 == 0:  # which is much faster than evicting them one by one
+                stripped.cache_clear()
             # A wide log is read in blocks, and its many numbers would only churn the cache.
             yield line, list(map(stripped if len(cells) < 100 else str.strip, cells))
             line = reader.line_num + 1

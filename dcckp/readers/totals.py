@@ -20,10 +20,10 @@ Copies: TypeAlias = int | pd.Series  # a total may count each row once, or by it
 
 def labels_of(cells: pd.DataFrame) -> pd.Series:
     """Each row's first cell that is not empty."""
-    labels = np.full(len(cells), "", object)
+    labels, empty = np.full(len(cells), "", object), np.arange(len(cells))
     for _, column in cells.items():
-        is_empty = labels == ""
-        labels[is_empty] = column.to_numpy()[is_empty]
+        labels[empty] = column.to_numpy()[empty]
+        empty = empty[labels[empty] == ""]
     return pd.Series(labels, cells.index, dtype=object)
 
 

@@ -14,9 +14,9 @@ _UNIT_COLUMN = r"((weight|delta|sigma) )*(units?|uom)( of (weight|measure\w*))?"
 
 def shown(cells: np.ndarray) -> set[str]:
     """The units in some cells' number formats, and their signs of currencies."""
-    numbers = cells.flat if pd.api.types.infer_dtype(cells) != "string" else ()
-    formats = {getattr(cell, "unit", "") for cell in numbers} - {""}
-    text = "".join([cell for cell in cells.flat if isinstance(cell, str)])
+    is_text = pd.api.types.infer_dtype(cells) == "string"  # as is usual, and quick to see
+    text = "".join(cells.flat if is_text else (one for one in cells.flat if isinstance(one, str)))
+    formats = set() if is_text else {getattr(cell, "unit", "") for cell in cells.flat} - {""}
     return formats | {sign for sign in CURRENCY_SIGNS if sign in text}
 
 

@@ -8,7 +8,6 @@ import os
 import signal
 import sys
 import tempfile
-import tracemalloc
 from functools import partial
 from pathlib import Path
 
@@ -24,6 +23,7 @@ from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from . import peers
 from .chosen_defaults import defaults
 from .exact_answers import exact, front, front_cores, published, repeated_names, solve
+from .file_reading import reading, reading_against_release
 from .from_weighings import weighed_speed, weighed_trials
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
@@ -82,30 +82,6 @@ def own():
                 partial(per_evaluation, name, **varied), partial(per_evaluation, name, **size), 5
             )
             report(f"{name}, own sigmas against one delta, {kind}", ratio, "×", most=1.5)
-
-
-def reading():
-    def memory(path):
-        tracemalloc.start()
-        dcckp.read_knapsack(path, 1)
-        peak = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        return peak
-
-    with tempfile.TemporaryDirectory() as folder:
-        paths = {n: Path(folder, f"{n}.csv") for n in (10**5, 10**6)}
-        for n, path in paths.items():
-            path.write_text(
-                "name;profit;weight\n"
-                + "".join(f"item {i};{i % 997};{i % 991},5\n" for i in range(n))
-            )
-        took = medians(
-            {n: partial(seconds, dcckp.read_knapsack, path, 1) for n, path in paths.items()}, 3
-        )
-        costs = [("time", "s", took.values()), ("memory", "MB", map(memory, paths.values()))]
-        for what, unit, (small, large) in costs:
-            report(f"reading a CSV of 1,000,000 items: {what}", large, unit)
-            report("  against 100,000", large / small, "×", most=12)
 
 
 def cores():
@@ -243,6 +219,7 @@ PARTS = {
         weighed_speed,
         weighed_trials,
         reading,
+        reading_against_release,
         cores,
         scale,
         latency,

@@ -13,7 +13,7 @@ def test_import_is_light():
     assert "dcckp.study.experiments" in loaded
     slow = {"matplotlib", "seaborn", "IPython", "papermill", "dask", "distributed", "joblib"}
     assert slow.isdisjoint(loaded)
-    assert "dcckp.plugins.native" not in loaded
+    assert {"dcckp.plugins.native", "scipy.special", "openpyxl"}.isdisjoint(loaded)
 
 
 PACKAGE = ROOT / "dcckp"
