@@ -62,8 +62,8 @@ class Sheet(NamedTuple):
             raise self.error(faulty.index[0], f"{what} {fault}")
 
     def check_computed(self, column: pd.Series) -> None:
-        if self.title:  # only a workbook has formulas
-            self.refuse(f"the {column.name.text}", column[column == UNCOMPUTED], "has no value")
+        for line in column.index[column == UNCOMPUTED] if self.title else ():  # in a workbook
+            raise self.error(line, f"the {column.name.text} {_NO_VALUE[UNCOMPUTED]}")
 
 
 def check_size(name: str, rows: int, cells: int = 0) -> None:

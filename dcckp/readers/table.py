@@ -69,7 +69,7 @@ def _body(sheet: Sheet, header: Row, width: int) -> Iterator[Row]:
     too_many = "has a cell beyond the last heading: give its column one, or delete it"
     if sheet.text:
         too_many = f"has more fields than the header: is a {sheet.separator!r} left unquoted?"
-    unclosed = "a quoted field swallows the rows below it: close its quotation mark, or join them"
+    unclosed = "a field swallows the rows below it: close its quotation mark, or keep it to a line"
     first: dict[bool, int] = {}  # the first line that is longer than the header, and that is not
     has_quotes, between = '"' in sheet.text, sheet.separator
     for line, cells in sheet.rows(below=header[0]):

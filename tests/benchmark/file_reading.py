@@ -28,6 +28,10 @@ def reading():
         tracemalloc.stop()
         return peak
 
+    def mean_time(path, repeats):
+        """A small file is read often, so that both sides meet the same drift of speed."""
+        return np.mean([seconds(dcckp.read_knapsack, path, 1) for _ in range(repeats)])
+
     with tempfile.TemporaryDirectory() as folder:
         paths = {n: Path(folder, f"{n}.csv") for n in (10**5, 10**6)}
         for n, path in paths.items():
@@ -35,9 +39,7 @@ def reading():
                 "name;profit;weight\n"
                 + "".join(f"item {i};{i % 997};{i % 991},5\n" for i in range(n))
             )
-        took = medians(
-            {n: partial(seconds, dcckp.read_knapsack, path, 1) for n, path in paths.items()}, 3
-        )
+        took = medians({n: partial(mean_time, path, 10**6 // n) for n, path in paths.items()}, 5)
         costs = [("time", "s", took.values()), ("memory", "MB", map(memory, paths.values()))]
         for what, unit, (small, large) in costs:
             report(f"reading a CSV of 1,000,000 items: {what}", large, unit)
