@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import contextlib
+import itertools
 import os
 import re
 import signal
@@ -108,17 +109,24 @@ def stored_lines(folder):
     return 0
 
 
+def text_of(outputs):
+    """A kernel may cut a stream anywhere, even before a line's end, so its pieces are rejoined."""
+    texts = []
+    for stream, group in itertools.groupby(outputs, lambda output: output.get("name")):
+        if stream:
+            texts.append("".join(output["text"] for output in group).removesuffix("\n"))
+            continue
+        for output in group:
+            data = output.get("data", {})
+            error = "\n".join(output.get("traceback", []))
+            texts.append(data.get("text/markdown") or data.get("text/plain") or error)
+    return "\n".join(texts)
+
+
 def printed(path):
     """All the text among a notebook's outputs."""
-    outputs = [
-        output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])
-    ]
-    return "\n".join(
-        o.get("text")
-        or o.get("data", {}).get("text/markdown")
-        or o.get("data", {}).get("text/plain", "")
-        for o in outputs
-    )
+    cells = nbformat.read(path, 4).cells
+    return "\n".join(text_of(cell.outputs) for cell in cells if cell.get("outputs"))
 
 
 def snippets(page, *languages):

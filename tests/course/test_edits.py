@@ -10,7 +10,7 @@ from jupyter_client.manager import start_new_kernel
 from dcckp import cli
 from dcckp.course import reproduce
 
-from ..support import NOTEBOOKS, posix, printed
+from ..support import NOTEBOOKS, posix, printed, text_of
 
 pytestmark = pytest.mark.slow
 
@@ -87,17 +87,15 @@ def kernel(tmp_path):
 
 def outcome(client, source, hook=lambda text: None):
     """The status of a cell that a person runs, and the lines that it shows."""
-    shown = []
+    outputs = []
 
     def show(message):
-        content = message["content"]
-        result = content.get("data", {}).get("text/plain", "")
-        text = content.get("text") or "\n".join(content.get("traceback", [])) or result
-        shown.extend(re.sub(r"\x1b\[[0-9;]*m", "", text).splitlines())
-        hook(text)
+        if message["msg_type"] in ("stream", "display_data", "execute_result", "error"):
+            outputs.append(message["content"])
+            hook(message["content"].get("text", ""))
 
     reply = client.execute_interactive(source, allow_stdin=True, output_hook=show, timeout=200)
-    return reply["content"]["status"], shown
+    return reply["content"]["status"], re.sub(r"\x1b\[[0-9;]*m", "", text_of(outputs)).splitlines()
 
 
 @pytest.mark.lowest
