@@ -119,9 +119,9 @@ def _read_items(
     line, first = next(sheet.rows(), (1, []))
     raise _lacks_a_column(sheet) or sheet.error(
         line,
-        f"{first!r:.80} is no header, and begins no known layout. A table's columns are called "
-        "profit (or value) and weight, with commas, semicolons or tabs between, not spaces. A "
-        f"benchmark file begins with n, or with n and the capacity. {layouts.UNKNOWN}",
+        f"no column is called profit (or value) or weight, and {first!r:.80} begins no known "
+        "layout. A table's header is one row with those words, and commas, semicolons or tabs "
+        f"between them, not spaces. {layouts.UNKNOWN}",
     )
 
 

@@ -16,10 +16,12 @@ _FILLERS = {"mean", "average", "avg", "expected", "approx", "net", "gross", "eac
 _SPELLINGS = (
     "profit value, capacity capacities, quantity quantities qty, delta δ, sigma σ sd std, "
     "id index, weight, variance, name, item, description, product, article, "
-    "mg milligram, g gr gram gramme, kg kilo kilogram kilogramme, t tonne, ton, oz ounce, "
-    "lb pound, $ usd dollar, € eur euro, £ gbp"
+    "mg milligram milligramm, g gr grm gram gramm gramme grammi gramo grama г 克, "
+    "kg kgm kilo kilogram kilogramm kilogramme kilogramo кг 千克 公斤, t tonne tonnen, ton, "
+    "oz ounce, lb pound pfund, $ usd dollar, € eur euro, £ gbp"
 )
 _USUAL = {word: group.split()[0] for group in _SPELLINGS.split(",") for word in group.split()}
+_BY_PANDAS = re.compile(r"_x000D_|\.\d$")  # a line break, and the number of a repeated heading
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]][\w ]*")  # with the words that follow them
 
 
@@ -40,7 +42,7 @@ class Heading:
     """
 
     def __init__(self, text: str) -> None:
-        plain = unicodedata.normalize("NFKC", text)
+        plain = _BY_PANDAS.sub(" ", unicodedata.normalize("NFKC", text))
         label = words(_BRACKETS.sub(" ", plain))
         said = label + words(re.sub(r"[][(),]", " ", " ".join(_BRACKETS.findall(plain))))
         roles = _ROLES.intersection(label)

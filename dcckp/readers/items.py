@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..problem.knapsack import Reading
 from . import totals, units
-from .headings import MONEY, NAMES, PIECES, SPREADS, Heading, words
+from .headings import MONEY, NAMES, PIECES, SPREADS, UNITS, Heading, words
 from .numerals import read_numbers
 from .sheets import MAX_ITEMS, ReadError
 from .table import Table, is_dated, matches
@@ -37,6 +37,14 @@ class Items:
     capacity: float | None = None
 
 
+def _may_be_the_profits(table: Table, spread: pd.Series, used: dict[str, pd.Series]) -> bool:
+    """As in `value, sd, weight`. Our own words, sigma and delta, are always the weight's."""
+    columns = spread, used["profit"], used["weight"]
+    place, profit, weight = (list(table.cells).index(column.name) for column in columns)
+    is_claimed = re.search("weight|sigma|σ|delta|δ", spread.name.text.casefold())
+    return profit + 1 == place < weight and not (is_claimed or units.stated(spread))
+
+
 def read(table: Table, *needed: str) -> Items:
     """The numbers of a table. A fault among its sigmas is kept for whoever needs them."""
     used = {role: table.only(role) for role in needed}
@@ -53,9 +61,13 @@ def read(table: Table, *needed: str) -> Items:
     def deviation(columns: list[pd.Series]) -> dict[str, pd.Series]:
         column = table.only("deviation", columns)
         stated = units.stated(column) | unit["weight"]
-        if len(stated) > 1 or "%" in "".join(stated):
+        if len(stated) > 1 or "%" in "".join(stated) or stated - unit["weight"] - UNITS:
             cause = f"{column.name} must be in the unit of {used['weight'].name}"
-            raise table.error(f"{cause}: convert the column, or correct its heading")
+            advice = "convert the column or correct its heading, or delete it if it is another's"
+            raise table.error(f"{cause}: {advice}")
+        if _may_be_the_profits(table, column, used):
+            cause = f"{column.name} follows {used['profit'].name}, and may be its deviation"
+            raise table.error(f"{cause}: call it 'weight_{column.name.role}', or delete it")
         return {column.name.role: column}
 
     if deltas := spreads("delta"):
@@ -104,7 +116,10 @@ def _check_no_log(table: Table, items: Items) -> None:
     if dates := [heading for heading in others if is_dated(table.cells[heading].head(100))]:
         undated = [heading for heading in others if heading not in dates]
         labels = totals.labels_of(table.cells[undated]) if names is None else names
-        marks = zip(map(str.casefold, map(str, labels)), items.numbers.profit * (names is None))
+        profits = items.numbers.profit
+        is_ditto = (labels == "") & (profits.diff() == 0)  # as under a merged cell
+        labels = labels.map(str).mask(is_ditto).ffill()
+        marks = zip(map(str.casefold, labels), profits * (names is None))
         is_repeat = pd.Index(np.fromiter(map(hash, marks), int)).duplicated()  # hashes spare memory
         cause = (
             f"is repeated beside the dates in {dates[0]}, as in a log of weighings: give it as "
@@ -122,6 +137,7 @@ def of_table(table: Table, *needed: str) -> Items:
     labels = totals.labels_of(table.cells)
     totals.refuse_called(sheet, pd.concat([labels, names[names != labels]]), totals.SUMMARY)
     items = read(table, *needed)
+    units.check_none_above(table)
     if naming:
         sheet.check_computed(names)
         items.used["name"] = items.numbers["name"] = names

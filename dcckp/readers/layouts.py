@@ -22,7 +22,10 @@ from .table import Table, matches
 _DASHES = r"['=]?-+|#\S+[?!]|Err:\d+"
 _THIEFS_LABELS = "NUMBER OF ITEMS", "CAPACITY OF KNAPSACK"
 _SWAP = {"profit": "weight", "weight": "profit"}
-UNKNOWN = "Other layouts, such as OR-Library's with several constraints, are not read"
+UNKNOWN = (
+    "A file of bare numbers begins with n, or with n and the capacity. Other layouts, such as "
+    "OR-Library's with several constraints, are not read"
+)
 
 
 class Instance(NamedTuple):

@@ -34,13 +34,22 @@ def _both_ways(cell: Cell) -> tuple[float, float]:
     if isinstance(cell, float) or cell.isdecimal():
         return float(cell), float(cell)
     text = cell.translate(_PLAIN_SIGNS).strip(f"{CURRENCY_SIGNS} ")
+    if text == "-" and cell.strip("-− "):  # beside a currency, it is an accountant's zero
+        return 0, 0
     return _BY_POINT(text), _BY_COMMA(text)
 
 
-def _plain(sheet: Sheet, cells: np.ndarray, whole: bool) -> np.ndarray | None:
+def _looks_grouped(column: pd.Series) -> bool:
+    """Whether it is like 1.250 and 400, as a German spreadsheet writes grams."""
+    text = "\n".join([cell for cell in column.to_numpy() if isinstance(cell, str)])
+    may_group = "." in text and not re.search(r"\.(?!\d{3}\b)", text)
+    return may_group and bool(re.search(r"(?m)^[^\d\n.]{0,2}\d{3}[^\d\n.]{0,2}$", text))
+
+
+def _plain(sheet: Sheet, cells: np.ndarray, has_decimal_point: bool) -> np.ndarray | None:
     """What the rules give, ten times as fast, for bare digits with one undoubted mark or none."""
     text = "\n".join(cells if sheet.text else [cell for cell in cells if isinstance(cell, str)])
-    may_group = "," in text or ("." in text and (whole or sheet.separator != ","))
+    may_group = "," in text or ("." in text and not has_decimal_point)
     is_settled = not may_group or re.search(r"[.,](\d\d?|\d{4,})(?!\d)", text)
     if is_settled and re.fullmatch("[-+.0-9eE\n]*+|[-+,0-9eE\n]*+", text):
         pointed = (str(cell).replace(",", ".") for cell in cells) if "," in text else cells
@@ -53,7 +62,7 @@ def read_numbers(sheet: Sheet, columns: Columns, whole: bool = False) -> pd.Data
     """The numbers in some columns, under the names that messages are to call them.
 
     A cell that can be read only one way settles the decimal mark for all. So does 1.234 in a
-    comma-separated file; or, in its place, 1,500 where the numbers must be `whole`.
+    comma-separated file, unless it looks grouped; or 1,500 where the numbers must be `whole`.
     """
     frame = pd.DataFrame(columns, copy=False)
     cells, names, lines = frame.to_numpy().ravel(), frame.columns, frame.index
@@ -63,13 +72,15 @@ def read_numbers(sheet: Sheet, columns: Columns, whole: bool = False) -> pd.Data
             row, place = divmod(is_faulty.argmax(), len(names))
             sheet.refuse(f"the {names[place]}", frame.iloc[[row], place], cause)
 
-    if (numbers := _plain(sheet, cells, whole)) is None:
+    is_grouped = (_looks_grouped(column) for _, column in frame.items())
+    has_decimal_point = sheet.separator == "," and not whole and not any(is_grouped)
+    if (numbers := _plain(sheet, cells, has_decimal_point)) is None:
         by_point, by_comma = np.fromiter(map(_both_ways, cells), (float, 2), len(cells)).T
         needs_point, needs_comma = np.isnan(by_comma), np.isnan(by_point)
         refuse(needs_point & needs_comma, "is not a number")
         if whole:
             needs_point |= (by_point > by_comma) & (by_comma != by_comma.round())
-        elif sheet.separator == ",":
+        elif has_decimal_point:
             needs_point |= by_point < by_comma
         if needs_comma.any():
             first = needs_comma.argmax()

@@ -11,13 +11,15 @@ from .numerals import read_numbers
 from .sheets import Row, Sheet
 from .table import find_header, matches, under
 
-_COMMENT = re.compile(r"#( .*|\w*[a-z][\w ]*)?")  # unlike a spreadsheet's #N/A or #DIV/0!
+
+def _is_comment(row: Row) -> bool:
+    """Unlike a spreadsheet's #N/A or #DIV/0!."""
+    return bool(re.fullmatch(r"#( .*|\w*[a-z][\w ]*)?", str(row[1][0])))
 
 
 def _implied_header(sheet: Sheet) -> Row:
     """One for a single column of numbers, as if it stood above the first."""
-    rows = itertools.dropwhile(lambda row: _COMMENT.fullmatch(str(row[1][0])), sheet.rows())
-    line, cells = next(rows, (1, []))
+    line, cells = next(itertools.dropwhile(_is_comment, sheet.rows()), (1, []))
     text = " ".join(str(cell) for cell in cells if cell != "")
     if not re.fullmatch(r"[\W\d][^ ]*", text):
         cause = f"expected one number, or a column headed 'capacity', got {text!r:.60}"
@@ -25,8 +27,10 @@ def _implied_header(sheet: Sheet) -> Row:
     if text == "0":
         cause = "this 0 may be a capacity, or the heading that pandas writes"
         raise sheet.error(line, f"{cause}: give the column the heading 'capacity'")
-    has_comments = line > next(sheet.rows())[0]
-    return line - 1 if has_comments else 0, ["" if cell == "" else "capacity" for cell in cells]
+    above = max((row[0] for row in itertools.takewhile(_is_comment, sheet.rows())), default=0)
+    if above and sheet.text and '""' not in sheet.text:  # empty lines may set comments apart
+        above = line - 1
+    return above, ["" if cell == "" else "capacity" for cell in cells]
 
 
 def read(sheet: Sheet) -> list[float]:

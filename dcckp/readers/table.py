@@ -15,6 +15,8 @@ from .sheets import UNCOMPUTED, Cell, ReadError, Row, Sheet, check_size
 
 DATE = r"\d{4}-\d\d\b.*|\d+[-./](\d\d?|[a-z]{3})[-./](\d\d?|\d{4})\b.*"
 DATE += r"|\d+ \w+ \d{4}.*|\w+ \d+, \d{4}.*"  # in words
+_MONTH = "(jan|feb|m[aä]r|apr|ma[iy]|ju[ln]|aug|sep|o[ck]t|nov|de[cz])"
+_DAY = rf"\d\d?[-. ]+{_MONTH}\.?|{_MONTH}\.? \d\d?"  # without a year, as in 5-Jan
 _DATE_HEADING = r"\b(date|datum|day|week|month|timestamp|datetime)\b|^time$"
 
 
@@ -26,7 +28,8 @@ def matches(column: pd.Series, pattern: str) -> np.ndarray:
 
 def is_dated(column: pd.Series) -> bool:
     """Whether its heading or one of these cells says that a column holds dates."""
-    return bool(re.search(_DATE_HEADING, column.name.label) or matches(column, DATE).any())
+    has_dates = matches(column, f"{DATE}|{_DAY}").any()
+    return bool(has_dates or re.search(_DATE_HEADING, column.name.label))
 
 
 class Table(NamedTuple):
@@ -66,9 +69,8 @@ def find_header(sheet: Sheet, *needed: str) -> Row | None:
 
 def _body(sheet: Sheet, header: Row, width: int) -> Iterator[Row]:
     """The rows below it, cut or filled to the width, unless one does not match the header."""
-    too_many = "has a cell beyond the last heading: give its column one, or delete it"
-    if sheet.text:
-        too_many = f"has more fields than the header: is a {sheet.separator!r} left unquoted?"
+    beyond = "has a cell beyond the last heading: give its column one, or delete it"
+    too_many = f"has more fields than the header: is a {sheet.separator!r} left unquoted?"
     unclosed = "a field swallows the rows below it: close its quotation mark, or keep it to a line"
     first: dict[bool, int] = {}  # the first line that is longer than the header, and that is not
     has_quotes, between = '"' in sheet.text, sheet.separator
@@ -78,7 +80,8 @@ def _body(sheet: Sheet, header: Row, width: int) -> Iterator[Row]:
             raise sheet.error(first[True], too_many)
         if len(cells) != width:
             if any(cell != "" for cell in cells[width:]):
-                raise sheet.error(line, too_many)
+                is_longer = sheet.text and len(cells) > len(header[1])
+                raise sheet.error(line, too_many if is_longer else beyond)
             cells = cells[:width] + [""] * (width - len(cells))
         for cell in map(str, cells) if has_quotes else ():
             if "\n" in cell and cell.count(between) >= width - 1:
@@ -93,9 +96,11 @@ def under(sheet: Sheet, header: Row) -> Table:
     if not (top := list(sheet.rows(2, below=start))):
         raise sheet.error(start, "there are no rows under the header")
     if width > 1 and len(top) == 2 and not _has_a_number(top[0][1]):
-        cause = "lacks its number. Give it; or if this is a row of units or the header's second row"
-        advice = "merge it into the header, as in 'Weight (kg)' and 'Weight SD'"
-        raise sheet.error(top[0][0], f"{top[0][1]!r:.80} {cause}, {advice}")
+        raise sheet.error(
+            top[0][0],
+            f"{top[0][1]!r:.80} lacks its number: give it, or delete the row. If this is a row of "
+            "units or the header's second row, merge it into the header, as in 'Weight (kg)'",
+        )
 
     check_size(sheet.name, sheet.height, sheet.height * width)
     # Straight into an array, as a list for each row would take more memory.

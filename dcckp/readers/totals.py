@@ -1,5 +1,7 @@
 """Rows that sum up others, and would pass for one more item, capacity or occasion."""
 
+import math
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -14,6 +16,7 @@ SUMMARY = (
     r"\s*([:(=].*)?"
 )
 OVERALL = rf"{SUMMARY}|{_SUM}.*|(mean|avg|median|all|overall)\W*"  # an item may be called so
+_SUM_WITHIN = ".*(sum|total|gesamt|ergebnis|weight|gewicht|everything).*"
 
 Copies: TypeAlias = int | pd.Series  # a total may count each row once, or by its quantity
 
@@ -51,6 +54,37 @@ def _is_subtotal(numbers: pd.Series, copies: Copies) -> pd.Series:
     return (numbers > 0) & is_sum & (start < np.arange(len(numbers)) - 1)
 
 
+def _sums_of_groups(rows: Iterable[tuple[int, float, float, int]], largest: float) -> list[int]:
+    """The lines that end each group with its sum, if there are no other rows but a grand total.
+
+    Each row is a line, a weight, a profit and its copies. Two groups need several items, as
+    less may be chance.
+    """
+    ends, sizes = [], []
+    size, weights, profits, all_weights = 0, 0.0, 0.0, 0.0
+    for line, weight, profit, copies in rows:
+        if size and math.isclose(weight, weights) and math.isclose(profit, profits):
+            ends.append(line)
+            sizes.append(size)
+            size, weights, profits, all_weights = 0, 0, 0, all_weights + weight
+        elif weights > largest:  # as is soon the case in a table of nothing but items
+            return []
+        else:
+            size, weights, profits = size + 1, weights + weight * copies, profits + profit * copies
+    is_whole = size == 0 or (size == 1 and math.isclose(weight, all_weights))
+    return ends if is_whole and len(sizes) - sizes.count(1) > 1 else []
+
+
+def _check_no_groups(sheet: Sheet, items: pd.DataFrame, copies: Copies) -> None:
+    """Refuse categories that carry their items' sums, below or above them, by whatever name."""
+    columns = items.index, items.weight, items.profit, np.broadcast_to(copies, len(items))
+    for step in (1, -1):
+        rows = zip(*(np.asarray(column)[::step] for column in columns))
+        if lines := sorted(_sums_of_groups(rows, items.weight.max())):
+            cause = f"this row and {len(lines) - 1:,} more each sum up a group of the others"
+            raise sheet.error(lines[0], f"{cause}: delete them, or move them if they are items")
+
+
 def check_items(sheet: Sheet, names: pd.Series, items: pd.DataFrame, copies: Copies) -> None:
     """Refuse a total that its numbers give away: "Total food" is one, and "Total station" not."""
     if "weight" not in items:  # a total has no weighings, and is refused for that
@@ -62,6 +96,8 @@ def check_items(sheet: Sheet, names: pd.Series, items: pd.DataFrame, copies: Cop
     if any(names):
         by_weight, by_profit = (_is_subtotal(column, copies) for column in columns)
         refuse_called(sheet, names[by_weight], f"{_SUM}.*|all")
+        refuse_called(sheet, names[by_weight & by_profit], _SUM_WITHIN)
         for line in names.index[by_weight & by_profit & (names == "")]:
             cause = "this row is the total of some above it: delete it, or name it if it is an item"
             raise sheet.error(line, cause)
+        _check_no_groups(sheet, items, copies)

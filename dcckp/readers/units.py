@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from .headings import MASSES, MONEY, NAMES, PIECES, UNITS, words
+from .headings import MASSES, MONEY, NAMES, PIECES, UNITS, Heading, words
 from .numerals import CURRENCY_SIGNS
 from .table import Table
 
 _UNIT_COLUMN = r"((weight|delta|sigma) )*(units?|uom)( of (weight|measure\w*))?"
+_CONVERT = "convert it to one, as nothing is converted for you"
+_PARTS = {("lb", "oz"): 16, ("kg", "g"): 1000}
 
 
 def shown(cells: np.ndarray) -> set[str]:
@@ -30,18 +32,19 @@ def _listed(table: Table, other: pd.Series, kind: set[str]) -> set[str]:
     """The units that a column gives row by row, going by its heading or by most of its cells."""
     label, top = other.name.label, other.head(1000).unique()
     different = (top if len(top) > 100 else other.unique())[:100]
-    listed = {" ".join(words(str(cell))) for cell in different} - {""}
+    said = (" ".join(words(str(cell))) for cell in different)
+    listed = {re.sub(rf"(^| / | per ){PIECES}$", "", unit) for unit in said} - {""}
     if re.fullmatch("currency" if kind == MONEY else _UNIT_COLUMN, label):
         table.sheet.check_computed(other)
         is_clear = listed & UNITS or re.search("currency|weight|delta|sigma", label)
-        return {unit for unit in listed if is_clear and not re.fullmatch(PIECES, unit)}
+        return listed if is_clear else set()
     are_units = 2 * len(listed & kind) > len(listed) or re.search(r"\b(units?|uom)\b", label)
     return listed & kind if are_units and label not in NAMES else set()  # names may be "g" and "t"
 
 
 def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]:
     """The one unit among these and those of this `kind` that other columns give, if any."""
-    advice = "convert it to one, as nothing is converted for you"
+    advice = _CONVERT
     for other in table.having(""):
         if listed := _listed(table, other, kind):
             units = listed | (units & UNITS)
@@ -51,7 +54,28 @@ def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]
     return units
 
 
+def _check_not_split(table: Table, weights: pd.Series, unit: str) -> None:
+    """Refuse 2 lb 3 oz in two columns. The same weight in ounces would reach 16."""
+    for other in table.having("", "weight"):
+        if parts := _PARTS.get((unit, other.name.unit)):
+            whole, rest = (pd.to_numeric(one, errors="coerce") for one in (weights, other))
+            if (whole % 1 == 0).all() and 0 < rest.max() < parts:
+                cause = f"the weight has mixed units, in {weights.name} and {other.name}"
+                raise table.error(f"{cause}: add them up in one column, and delete the other")
+
+
+def check_none_above(table: Table) -> None:
+    """Refuse different units in the row over the header, which would pass for a title."""
+    above = dict(table.sheet.rows(100)).get(table.line - 1, [])
+    cells = (str(cell) for heading, cell in zip(table.cells, above) if heading.role)
+    if len(said := MASSES.intersection(Heading(cell).unit for cell in cells)) > 1:
+        cause = f"this row has mixed units ({', '.join(sorted(said))})"
+        raise table.sheet.error(table.line - 1, f"{cause}: {_CONVERT}, and make the header one row")
+
+
 def of_column(table: Table, column: pd.Series) -> set[str]:
     """The one unit of a profit, a weight or a capacity, if any is stated."""
     kind = MONEY if column.name.role == "profit" else MASSES
-    return agreed(table, f"the column {column.name}", stated(column), kind)
+    units = agreed(table, f"the column {column.name}", stated(column), kind)
+    _check_not_split(table, column, "".join(units))
+    return units

@@ -23,6 +23,12 @@ def test_headings_of_the_weight(heading, read):
         ("unit", ["kg", "g", "kg"]),
         ("Weight UOM", ["kg", "stone", "kg"]),
         ("Einheit", ["gram", "Ounces", "Stück"]),
+        ("unit", ["Kilogramm", "Gramm"]),
+        ("Einheit", ["kg", "Gramm", "Stk", "pair"]),
+        ("unidad", ["kilos", "gramos"]),
+        ("unit", ["KGM", "GRM"]),
+        ("unit", ["кг", "г"]),
+        ("unit", ["kg/pc", "g per piece"]),
         ("currency", ["USD", "JPY", "CAD"]),
         ("paid in", ["USD", "EUR", "$"]),
     ],
@@ -31,6 +37,26 @@ def test_mixed_units_are_refused(heading, units, read):
     rows = "".join(f"1,2,{unit}\n" for unit in units)
     with pytest.raises(ReadError, match=f"mixed units.*{heading}"):
         read(f"value,weight,{heading}\n{rows}", 5)
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        ("value,Weight (lb),oz\n5,2,3\n4,0,12\n", 1),
+        ("value,weight_kg,grams\n5,2,300\n4,1,\n", 1),
+        (",kg,g\nvalue,weight,delta\n50,2,30\n", 1),
+        ("Cargo\n$,(lb),(oz)\nvalue,weight,sd\n50,2,30\n", 2),
+    ],
+)
+def test_mixed_units_in_two_columns_or_over_the_header(content, line, read):
+    with pytest.raises(ReadError, match=f"line {line}: .*mixed units"):
+        read(content, 5)
+
+
+def test_the_same_weight_in_another_unit_is_ignored(read):
+    assert read("value,Weight (lb),oz\n5,2,32\n4,1,16\n", 5).weights.tolist() == [2, 1]
+    assert read("value,Weight (lb),oz\n5,0.5,8\n", 5).weights.tolist() == [0.5]
+    assert read(",kg,g\nvalue,weight,sugar\n5,2,30\n", 5).weights.tolist() == [2]
 
 
 def test_a_column_with_the_deviations_unit(read):
@@ -65,6 +91,25 @@ def test_the_deviation_of_a_profit_is_ignored(heading, read):
     assert found == dcckp.Knapsack([1], [20], 50) and found.reading.ignored == (heading,)
     both = read(f"value,weight,{heading},weight_sd\n1,20,3,4\n", 50)
     assert both == dcckp.Knapsack([1], [20], 50, sigmas=[4])
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("value,sd,weight", "may be its deviation: call it 'weight_sigma'"),
+        ("profit,Variance,weight", "may be its deviation: call it 'weight_variance'"),
+        ("value,weight,sd (price)", "must be in the unit of 'weight'"),
+        ("value,weight,delta (days)", "must be in the unit of 'weight'"),
+    ],
+)
+def test_a_deviation_that_may_be_anothers_is_refused(header, cause, read):
+    with pytest.raises(ValueError, match=cause):
+        dcckp.solve(read(f"{header}\n50,20,3\n", 50), alpha=0.01)
+
+
+@pytest.mark.parametrize("heading", ["sigma", "σ", "weight_sd", "weight_sigma", "sd (kg)"])
+def test_the_weights_deviation_may_follow_the_profit(heading, read):
+    assert read(f"value,{heading},weight\n50,2,30\n", 50).sigmas.tolist() == [2]
 
 
 @pytest.mark.parametrize(

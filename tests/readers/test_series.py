@@ -1,6 +1,7 @@
 """Recorded series of capacities."""
 
 from functools import partial
+from itertools import product
 
 import pytest
 
@@ -47,6 +48,7 @@ def test_the_forms_of_a_series(content, series):
         ("7\n\n8\n9\n", 2, "missing"),
         ("\n7\n8\n", 1, "missing"),
         ('""\n7\n8\n', 1, "missing"),
+        ('# kg\n""\n7\n8\n', 2, "missing"),
         ("capacity\n\n7\n8\n", 2, "missing"),
         ("capacity\n7\n\n8\n", 3, "missing"),
         ("day,capacity\n1,\n2,8\n", 2, "missing"),
@@ -69,9 +71,9 @@ def test_refusals_in_a_workbook(series):
     rows = [["capacity"], [100], [2500]]
     with pytest.raises(ReadError, match="any of the sheets 'a', 'b'"):
         series(workbook(a=rows, b=rows))
-    for gap in (None, "#N/A", "=1+1"):
-        with pytest.raises(ReadError, match="row 2: the capacity"):
-            series(workbook(a=[["capacity"], [gap], [100], [200]]))
+    for top, gap in product(("capacity", "# kg"), (None, "#N/A", "=1+1")):
+        with pytest.raises(ReadError, match="row 2: .*(missing|#N/A|never computed)"):
+            series(workbook(a=[[top], [gap], [100], [200]]))
 
 
 @pytest.mark.parametrize(

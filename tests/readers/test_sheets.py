@@ -190,7 +190,7 @@ def test_a_deviations_format_says_whose_it_is(read):
 def test_a_hidden_sheet_is_read_only_on_request(read):
     raw = workbook(Now=[["price", "mass"], [1, 2]], Then=[HEADER, ["b", 3, 4]])
     raw = edited(raw, lambda xml: xml.replace(b'"2" state="visible"', b'"2" state="hidden"'), "xl/")
-    with pytest.raises(ReadError, match="sheet 'Now', row 1: .*is no header"):
+    with pytest.raises(ReadError, match="sheet 'Now', row 1: .*no column is called profit"):
         read(raw, 5)
     assert read(raw, 5, "Then").names == ("b",)
 
@@ -198,6 +198,14 @@ def test_a_hidden_sheet_is_read_only_on_request(read):
 def test_a_line_break_in_a_heading(read):
     found = read(workbook(a=[["value", "Weight_x000D_\n(kg)"], [1, 2]]), 5)
     assert found == dcckp.Knapsack([1], [2], 5)
+
+
+def test_headings_as_pandas_leaves_them():
+    frame = pd.read_excel(io.BytesIO(workbook(a=[["value", "Weight_x000D_\n(kg)"], [1, 2]])))
+    assert dcckp.read_knapsack(frame, 5) == dcckp.Knapsack([1], [2], 5)
+    frame = pd.read_csv(io.StringIO("profit,sd,weight,sd\n50,20,3,1\n"))
+    with pytest.raises(ValueError, match="both 'sd' and 'sd.1'"):
+        dcckp.solve(dcckp.read_knapsack(frame, 5), alpha=0.01)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,24 @@ def test_another_cell_settles_the_decimal_mark(rows, weights, read):
 
 
 @pytest.mark.parametrize(
+    ("rows", "weights"),
+    [
+        ("1,1.125\n2,40", [1.125, 40]),
+        ("100,1.250\n200,400.000", [1.25, 400]),
+        ("0.5,1.250\n2,400", [1.25, 400]),
+        ("1,0.125\n2,400", [0.125, 400]),
+        ('"0,5",1.250\n2,400', [1250, 400]),
+    ],
+)
+def test_three_digits_after_a_point_in_a_comma_separated_file(rows, weights, read):
+    assert read(f"profit,weight\n{rows}\n", 1).weights.tolist() == weights
+
+
+def test_an_accountants_zero(read):
+    assert read("value;weight\n €-   ;1\n -   € ;2\n", 1).profits.tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(
     ("content", "line", "cause"),
     [
         ("profit;weight\n1;2\n5;1,234\n", 3, "could mean 1234 or 1.234"),
@@ -76,7 +94,16 @@ def test_another_cell_settles_the_decimal_mark(rows, weights, read):
         ("name,value,weight\na,9,20\nb,4,12\n,13,32\nc,3,5\n", 4, "total of some above"),
         ("name,value,weight,qty\na,9,20,1\nb,4,12,2\n,17,44,3\nc,3,5,1\n", 4, "total of some"),
         ("name,value,weight\na,9,20\nb,4,12\nAll,13,32\n", 4, "sum of the others"),
-        ("a,1,2\nb,3,4\n", 1, "is no header"),
+        ("a,1,2\nb,3,4\n", 1, "no column is called profit .* or weight"),
+        ("Artikel;Wert;Gewicht\na;1;2\n", 1, "no column is called profit .* or weight"),
+        ("name,value,weight,\na,5,2,borrowed\n", 2, "beyond the last heading"),
+        ("name,value,weight\nShelter,,\ntent,5,2\n", 2, "or delete the row"),
+        ("# profit weight\n5.1 2\n3 4\n", 2, "begins with n"),
+        ("name,value,weight\nZelt,50,1.250\nKocher,30,400\n", 2, "could mean 1250 or 1.250"),
+        ("name,value,weight\nKocher,300 €,4\nZelt,1.234 €,2\n", 3, "could mean 1234 €"),
+        ("name,value,weight\na,9,20\nb,4,12\nBase weight,13,32\nc,3,5\n", 4, "sum of the others"),
+        ("name,value,weight\na,9,20\nb,4,12\nZwischensumme,13,32\n", 4, "sum of the others"),
+        ("value,weight\n1,-\n", 2, "not a number"),
         (",note,name,value,weight\n,,a,1,2\n,Total,,1,2\n", 3, "sum of the others"),
         ("", 1, "empty"),
     ],
@@ -109,6 +136,10 @@ def test_long_digits_give_the_nearest_float(digits, read):
         ("date,item", "2025-01-01,tent", "2025-01-02,Tent"),
         ("when,name", "1.2.2025,tent", "2.2.2025,tent"),
         ("weighed on,name", '"Feb 1, 2025",tent', '"Feb 2, 2025",tent'),
+        ("weighed,name", "5-Jan,tent", "6-Jan,tent"),
+        ("weighed,name", "Jan 5,tent", "Jan 6,tent"),
+        ("gewogen am,name", "05. Okt,tent", "06. Okt,tent"),
+        ("weighed,name", "2025-01-01,tent", "2025-01-02,"),
         ("day,name", "1,tent", "2,tent"),
         ("time,name", "09:00,tent", "10:00,tent"),
         ("date,id", "2025-01-01,17", "2025-01-02,17"),
@@ -124,6 +155,8 @@ def test_a_log_of_weighings_is_no_list_of_items(header, first, second, read):
     [
         "name,value,weight\ntent,40,5\ntent,40,6\n",
         "sku,name,value,weight\n10-20-300,shirt,40,5\n10-20-301,shirt,40,6\n",
+        "kind,name,value,weight\n2-way,radio,40,5\n6-pin,radio,40,6\n",
+        "bought,name,value,weight\n2025-01-01,tent,40,5\n2025-01-01,,15,6\n",
         "bought,name,value,weight\n2025-01-01,tent,40,5\n2025-01-01,stove,40,6\n",
         "date,category,value,weight\n2025-01-01,food,40,5\n2025-01-02,food,15,6\n",
     ],
@@ -134,6 +167,32 @@ def test_repeats_or_dates_alone_are_no_log(content, read):
 
 def test_an_unnamed_row_whose_profit_is_no_sum_is_an_item(read):
     assert read("name,value,weight\na,9,20\nb,4,12\n,7,32\nc,3,5\n", 9).n == 4
+
+
+@pytest.mark.parametrize(
+    ("rows", "line"),
+    [
+        ("a,5,2,1 b,4,3,1 Abri,9,5,1 c,7,1,1 d,2,2,1 Cuisine,9,3,1", 4),
+        ("a,5,2,1 b,4,3,1 Abri,9,5,1 c,7,1,1 d,2,2,1 Cuisine,9,3,1 Tout,18,8,1", 4),
+        ("Shelter,9,5,1 a,5,2,1 b,4,3,1 Water,1,6,1 c,1,6,1 Kitchen,9,3,1 d,7,1,1 e,2,2,1", 2),
+        ("Shelter,13,8,1 a,5,2,1 b,4,3,2 Kitchen,13,7,1 c,7,1,1 d,2,2,3", 2),
+    ],
+)
+def test_categories_that_carry_their_sums(rows, line, read):
+    with pytest.raises(ReadError, match=f"line {line}: .*sum up a group"):
+        read("\n".join(["name,value,weight,qty", *rows.split()]), 9)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "a,1,2 b,1,2 c,1,2 d,1,2 e,1,2 f,1,2",
+        "a,1,1 b,1,1 c,1,1 d,1,2 e,2,3",
+        "a,5,2 b,4,3 c,9,5 d,7,1 e,2,2 f,9,3 g,1,1",
+    ],
+)
+def test_sums_by_chance_are_items(rows, read):
+    assert read("\n".join(["name,value,weight", *rows.split()]), 9).n == len(rows.split())
 
 
 def test_ignored_columns_are_named(read):
