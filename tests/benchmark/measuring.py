@@ -4,6 +4,7 @@ import contextlib
 import statistics
 import tempfile
 import time
+from concurrent import futures
 from pathlib import Path
 
 import numpy as np
@@ -44,13 +45,15 @@ def process(*arguments, **options):
     began, peak = time.perf_counter(), 0
     with (
         tempfile.TemporaryDirectory() as folder,
+        futures.ThreadPoolExecutor() as waiter,
         started(*arguments, log=Path(folder, "log"), cwd=folder, **options) as job,
     ):
-        while job.poll() is None:
+        ended = waiter.submit(job.wait)  # so that the time is not rounded up to the next sample
+        while not ended.done():
             with contextlib.suppress(psutil.NoSuchProcess):
                 peak = max(
                     peak, sum(p.memory_info().rss for p in [job, *job.children(recursive=True)])
                 )
-            time.sleep(0.1)
+            futures.wait([ended], timeout=0.1)
         assert job.returncode == 0, Path(folder, "log").read_text("utf-8")
     return time.perf_counter() - began, peak / 1e6
