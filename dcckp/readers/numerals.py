@@ -15,6 +15,7 @@ from .sheets import Cell, Sheet
 Columns: TypeAlias = pd.DataFrame | dict[str, pd.Series]
 CURRENCY_SIGNS = "$€£"  # which may stand beside a number
 _PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−", "   -")
+_THREE_DIGITS = re.compile(r"\n[^\d\n.]{0,2}\d{3}[^\d\n.]{0,2}\n")  # a line such as 400 or 400 €
 
 
 def _parser(point: str, group: str) -> Callable[[str], float]:
@@ -39,16 +40,25 @@ def _both_ways(cell: Cell) -> tuple[float, float]:
     return _BY_POINT(text), _BY_COMMA(text)
 
 
-def _looks_grouped(column: pd.Series) -> bool:
-    """Whether it is like 1.250 and 400, as a German spreadsheet writes grams."""
-    text = "\n".join([cell for cell in column.to_numpy() if isinstance(cell, str)])
-    may_group = "." in text and not re.search(r"\.(?!\d{3}\b)", text)
-    return may_group and bool(re.search(r"(?m)^[^\d\n.]{0,2}\d{3}[^\d\n.]{0,2}$", text))
+def _joined(sheet: Sheet, cells: np.ndarray) -> str:
+    """Those of the cells that are text, a line each."""
+    return "\n".join(cells if sheet.text else [cell for cell in cells if isinstance(cell, str)])
 
 
-def _plain(sheet: Sheet, cells: np.ndarray, has_decimal_point: bool) -> np.ndarray | None:
+def _looks_grouped(sheet: Sheet, frame: pd.DataFrame, text: str) -> bool:
+    """Whether a column is like 1.250 and 400, as a German spreadsheet writes grams."""
+
+    def has_both(lines: str) -> bool:
+        return "." in lines and bool(_THREE_DIGITS.search(f"\n{lines}\n"))
+
+    if not has_both(text):  # which spares a wide log the pass over each column
+        return False
+    columns = (_joined(sheet, column) for column in frame.to_numpy().T)
+    return any(not re.search(r"\.(?!\d{3}\b)", lines) and has_both(lines) for lines in columns)
+
+
+def _plain(text: str, cells: np.ndarray, has_decimal_point: bool) -> np.ndarray | None:
     """What the rules give, ten times as fast, for bare digits with one undoubted mark or none."""
-    text = "\n".join(cells if sheet.text else [cell for cell in cells if isinstance(cell, str)])
     may_group = "," in text or ("." in text and not has_decimal_point)
     is_settled = not may_group or re.search(r"[.,](\d\d?|\d{4,})(?!\d)", text)
     if is_settled and re.fullmatch("[-+.0-9eE\n]*+|[-+,0-9eE\n]*+", text):
@@ -72,9 +82,10 @@ def read_numbers(sheet: Sheet, columns: Columns, whole: bool = False) -> pd.Data
             row, place = divmod(is_faulty.argmax(), len(names))
             sheet.refuse(f"the {names[place]}", frame.iloc[[row], place], cause)
 
-    is_grouped = (_looks_grouped(column) for _, column in frame.items())
-    has_decimal_point = sheet.separator == "," and not whole and not any(is_grouped)
-    if (numbers := _plain(sheet, cells, has_decimal_point)) is None:
+    joined = _joined(sheet, cells)
+    is_comma_file = sheet.separator == ","
+    has_decimal_point = is_comma_file and not whole and not _looks_grouped(sheet, frame, joined)
+    if (numbers := _plain(joined, cells, has_decimal_point)) is None:
         by_point, by_comma = np.fromiter(map(_both_ways, cells), (float, 2), len(cells)).T
         needs_point, needs_comma = np.isnan(by_comma), np.isnan(by_point)
         refuse(needs_point & needs_comma, "is not a number")

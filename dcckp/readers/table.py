@@ -75,13 +75,13 @@ def _body(sheet: Sheet, header: Row, width: int) -> Iterator[Row]:
     first: dict[bool, int] = {}  # the first line that is longer than the header, and that is not
     has_quotes, between = '"' in sheet.text, sheet.separator
     for line, cells in sheet.rows(below=header[0]):
-        first.setdefault(len(cells) > len(header[1]), line)
+        is_longer = len(cells) > len(header[1])
+        first.setdefault(is_longer, line)
         if len(first) == 2 and between == ",":  # a decimal comma has shifted a row
             raise sheet.error(first[True], too_many)
         if len(cells) != width:
             if any(cell != "" for cell in cells[width:]):
-                is_longer = sheet.text and len(cells) > len(header[1])
-                raise sheet.error(line, too_many if is_longer else beyond)
+                raise sheet.error(line, too_many if sheet.text and is_longer else beyond)
             cells = cells[:width] + [""] * (width - len(cells))
         for cell in map(str, cells) if has_quotes else ():
             if "\n" in cell and cell.count(between) >= width - 1:

@@ -202,7 +202,8 @@ def test_the_answer_counts_copies(read):
 
 @pytest.mark.parametrize("quantity", ["two", "1.000", "1,5", "1 dozen", "1-2", "-2", ""])
 def test_unclear_quantities_are_refused(quantity, read):
-    with pytest.raises(ReadError, match="line 3: the Quantity .*(write digits alone|is missing)"):
+    cause = "write digits alone" if quantity else "is missing"
+    with pytest.raises(ReadError, match=f"line 3: the Quantity .*{cause}"):
         read(f"value;weight;Quantity\n1;2;2\n3;4;{quantity}\n", 5)
 
 

@@ -202,7 +202,7 @@ def test_the_reading_says_what_was_passed_over(log):
         (TALL.replace('2,"tent",2\n', ""), "line 5: there is a gap.* no row for 'tent'"),
         (TALL.replace('2,"tent",2', '2,"tent",'), "line 5: there is a gap in the column 'weight'"),
         (TALL.replace('2,"tent"', ',"tent"'), "line 5: the occasion in 'day' is missing"),
-        (TALL + "2,tent,3\n", "line 8: .*'tent' is weighed twice on one occasion"),
+        (TALL + "2,tent,3\n", "line 8: the item 'tent' is weighed twice on one occasion"),
         (TALL + "2,axe,3\n", "no item's, first 'axe'"),
         (TALL.replace("weight", "weight,unit").replace("2\n", "2,g\n") + "3,tent,1,kg\n", "mixed"),
     ],

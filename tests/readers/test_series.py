@@ -1,7 +1,6 @@
 """Recorded series of capacities."""
 
 from functools import partial
-from itertools import product
 
 import pytest
 
@@ -71,9 +70,11 @@ def test_refusals_in_a_workbook(series):
     rows = [["capacity"], [100], [2500]]
     with pytest.raises(ReadError, match="any of the sheets 'a', 'b'"):
         series(workbook(a=rows, b=rows))
-    for top, gap in product(("capacity", "# kg"), (None, "#N/A", "=1+1")):
-        with pytest.raises(ReadError, match="row 2: .*(missing|#N/A|never computed)"):
-            series(workbook(a=[[top], [gap], [100], [200]]))
+    for gap, cause in [(None, "missing"), ("#N/A", "#N/A"), ("=1+1", "never computed")]:
+        with pytest.raises(ReadError, match=f"row 2: the capacity .*{cause}"):
+            series(workbook(a=[["capacity"], [gap], [100], [200]]))
+        with pytest.raises(ReadError, match=f"row 2: .*{cause}"):
+            series(workbook(a=[["# kg"], [gap], [100], [200]]))
 
 
 @pytest.mark.parametrize(
