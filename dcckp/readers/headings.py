@@ -11,7 +11,8 @@ PIECES = r"(pc|piece|unit|item|ea|each|stk|stück|box|pack|set|pair)s?"  # which
 SPREADS = {"delta", "sigma", "variance"}
 NAMES = ["name", "item", "item name", "description", "product", "article"]  # the best first
 _ROLES = SPREADS | {"profit", "weight", "capacity"}
-_FILLERS = {"mean", "average", "avg", "expected", "approx", "net", "gross", "each", "in", "of"}
+_FILLERS = {"mean", "average", "avg", "expected", "approx", "net", "gross"}
+_FILLERS |= {"item", "each", "in", "of", ","}
 # The first word of each group stands for the others.
 _SPELLINGS = (
     "profit value, capacity capacities, quantity quantities qty, delta δ, sigma σ sd std, "

@@ -39,6 +39,9 @@ def read(sheet: Sheet) -> list[float]:
     column = table.only("capacity")
     series, lines = read_numbers(sheet, {"capacity": column}, whole=True).capacity, column.index
     units.of_column(table, column)
+    if table.cells.size == 1 and '"' not in sheet.text:  # 100,200,300 may be a typed list
+        listed = column[matches(column, r"\d{3}[, ].*|.*[, ]\d+[, ].*")]
+        sheet.refuse("the capacity", listed, "may be several: put each on a line, in plain digits")
     labels = totals.labels_of(table.cells.drop(columns=column.name))
     if not any(labels):  # then an empty cell is an empty line, unless the text is double-spaced
         is_spaced = sheet.text and not re.search('""|(?<!\n)\n.', sheet.text)

@@ -89,10 +89,11 @@ def _csv_rows(name: str, text: str, separator: str) -> Iterator[Row]:
         raise ReadError(f"{name}, line {line}: {cause}") from None
 
 
-def _fit(sample: str, known: Known, separator: str) -> tuple[int, int]:
-    """The right separator brings out the most headings or, if there are none, splits every line."""
+def _fit(sample: str, known: Known, separator: str) -> tuple[int, bool, int]:
+    """The right separator brings out the most headings, splits their line, and splits all lines."""
     top = [cells for _, cells in Sheet("", partial(_csv_rows, "", sample, separator)).rows(100)]
-    return max(map(len, map(known, top)), default=0), min(map(len, top), default=0)
+    headings, width = max(((len(known(cells)), len(cells)) for cells in top), default=(0, 0))
+    return headings, headings > 0 and width > 1, min(map(len, top), default=0)
 
 
 def of_bytes(name: str, raw: bytes, known: Known) -> Sheet:

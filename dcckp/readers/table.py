@@ -13,10 +13,19 @@ import pandas as pd
 from .headings import Heading, roles
 from .sheets import UNCOMPUTED, Cell, ReadError, Row, Sheet, check_size
 
-DATE = r"\d{4}-\d\d\b.*|\d+[-./](\d\d?|[a-z]{3})[-./](\d\d?|\d{4})\b.*"
-DATE += r"|\d+ \w+ \d{4}.*|\w+ \d+, \d{4}.*"  # in words
-_MONTH = "(jan|feb|m[aä]r|apr|ma[iy]|ju[ln]|aug|sep|o[ck]t|nov|de[cz])"
-_DAY = rf"\d\d?[-. ]+{_MONTH}\.?|{_MONTH}\.? \d\d?"  # without a year, as in 5-Jan
+_MONTH = (
+    "(jan(uary?)?|feb(ruary?)?|mar(ch)?|märz?|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?"
+    "|sep(t|tember)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?)"
+)
+_DATES = [
+    r"\d{4}-\d\d",  # 2025-01-05
+    r"\d+[-./](\d\d?|[a-z]{3})[-./](\d\d?|\d{4})",  # 5.1.25
+    r"\d+ \w+ \d{4}|\w+ \d+, \d{4}",  # 5 janvier 2025
+    rf"([a-z]+,? )?\d\d?(st|nd|rd|th)?[-. ]+{_MONTH}",  # Mon 5 Jan
+    rf"([a-z]+,? )?{_MONTH}[-. ]+\d+(st|nd|rd|th)?",  # Jan-25
+    r"(\d\d?/(\d\d?|\d{4})|\d\d?\.\d\d?\.)(?=$| \d\d?:)",  # 1/5 and 5.1., but not 1/2 inch
+]
+DATE = rf"({'|'.join(_DATES)})(\W.*)?"  # perhaps with a day or a time after it
 _DATE_HEADING = r"\b(date|datum|day|week|month|timestamp|datetime)\b|^time$"
 
 
@@ -28,8 +37,7 @@ def matches(column: pd.Series, pattern: str) -> np.ndarray:
 
 def is_dated(column: pd.Series) -> bool:
     """Whether its heading or one of these cells says that a column holds dates."""
-    has_dates = matches(column, f"{DATE}|{_DAY}").any()
-    return bool(has_dates or re.search(_DATE_HEADING, column.name.label))
+    return bool(matches(column, DATE).any() or re.search(_DATE_HEADING, column.name.label))
 
 
 class Table(NamedTuple):

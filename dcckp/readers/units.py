@@ -1,5 +1,6 @@
 """Nothing is converted, so all that a table says of a quantity's unit must agree."""
 
+import itertools
 import re
 
 import numpy as np
@@ -54,14 +55,22 @@ def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]
     return units
 
 
-def _check_not_split(table: Table, weights: pd.Series, unit: str) -> None:
-    """Refuse 2 lb 3 oz in two columns. The same weight in ounces would reach 16."""
+def _check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str]) -> None:
+    """Refuse 2 lb 3 oz in two columns, and 1,500 under `Weight, kg` where commas separate.
+
+    The same weight in ounces would reach 16.
+    """
+    following = dict(itertools.pairwise(table.cells)).get(column.name)
     for other in table.having("", "weight"):
-        if parts := _PARTS.get((unit, other.name.unit)):
-            whole, rest = (pd.to_numeric(one, errors="coerce") for one in (weights, other))
-            if (whole % 1 == 0).all() and 0 < rest.max() < parts:
-                cause = f"the weight has mixed units, in {weights.name} and {other.name}"
-                raise table.error(f"{cause}: add them up in one column, and delete the other")
+        # A bare t is more often the time than a tonne.
+        is_its_unit = not unit and other.name == following and other.name.label in kind - {"t"}
+        if parts := 1000 if is_its_unit else _PARTS.get((unit, other.name.unit)):
+            whole, rest = (pd.to_numeric(one, errors="coerce") for one in (column, other))
+            if (whole % 1 == 0).all() and rest.max() < parts and (is_its_unit or rest.any()):
+                raise table.error(
+                    f"the {column.name.role} may be split over {column.name} and {other.name}, by "
+                    "mixed units or a comma: keep one column, with its unit in brackets"
+                )
 
 
 def check_none_above(table: Table) -> None:
@@ -77,5 +86,5 @@ def of_column(table: Table, column: pd.Series) -> set[str]:
     """The one unit of a profit, a weight or a capacity, if any is stated."""
     kind = MONEY if column.name.role == "profit" else MASSES
     units = agreed(table, f"the column {column.name}", stated(column), kind)
-    _check_not_split(table, column, "".join(units))
+    _check_not_split(table, column, "".join(units), kind)
     return units

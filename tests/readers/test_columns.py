@@ -11,7 +11,16 @@ pytestmark = [pytest.mark.filterwarnings("error::UserWarning"), pytest.mark.lowe
 
 
 @pytest.mark.parametrize(
-    "heading", ["weight_kg", "weight_mean", "Mean weight", "Weight in kg", "weight （kg）"]
+    "heading",
+    [
+        "weight_kg",
+        "weight_mean",
+        "Mean weight",
+        "Weight in kg",
+        "weight （kg）",
+        '"Weight, kg"',
+        "Item weight",
+    ],
 )
 def test_headings_of_the_weight(heading, read):
     assert read(f"value,{heading},weight limit\n1,2,3\n", 5) == dcckp.Knapsack([1], [2], 5)
@@ -44,6 +53,9 @@ def test_mixed_units_are_refused(heading, units, read):
     [
         ("value,Weight (lb),oz\n5,2,3\n4,0,12\n", 1),
         ("value,weight_kg,grams\n5,2,300\n4,1,\n", 1),
+        ("value,weight,oz\n5,2,3.5\n4,0,12\n", 1),
+        ("Value,Weight, kg\n5,2,5\n4,3\n", 1),
+        ("Weight,Value, $\n2,12,50\n3,4\n", 1),
         (",kg,g\nvalue,weight,delta\n50,2,30\n", 1),
         ("Cargo\n$,(lb),(oz)\nvalue,weight,sd\n50,2,30\n", 2),
     ],

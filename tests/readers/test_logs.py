@@ -184,6 +184,8 @@ def test_the_reading_says_what_was_passed_over(log):
         (WIDE.replace(",", ";").replace("; 5", ", 5").replace(";4", ";1,234"), "could mean"),
         (WIDE + "Average,1.5,1.5,4\n", "line 6: the row 'Average' is no occasion"),
         (WIDE + "95th percentile,2,2,5\n", "line 6: the row '95th percentile' is no occasion"),
+        (WIDE.replace(".1.25", "-Jan") + "P95,2,2,5\n", "line 6: the row 'P95' is no occasion"),
+        (WIDE.replace(".1.25", "/1") + "P95,2,2,5\n", "line 6: the row 'P95' is no occasion"),
         (WIDE.replace(".1.25", "") + "St. dev.,1,1,1\n", "the row 'St. dev.' is no occasion"),
         (WIDE + "Source: the depot\n", "line 6: the row 'Source: the depot' is no occasion"),
         (WIDE + WIDE.partition("\n")[2], "line 6: the occasion '1.1.25' is there twice"),

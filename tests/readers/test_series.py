@@ -28,6 +28,10 @@ def series(read):
         "#May\n#\n# recorded, by hand\n\n1500\n800\n",
         'day,capacity_kg\n1,"1,500"\n2,800\n',
         "capacity\n1 500\n800\n",
+        "Capacity, kg\n1500\n800\n",
+        "Payloads\nt,capacity\n1,1500\n2,800\n",
+        "Payloads\ncapacity,t\n1500,100\n800,200\n",
+        '"Capacity, kg"\n"1,500"\n800\n',
         workbook(a=[["a note"]], b=[["day", "capacity"], ["Mon", 1500], ["Tue", 800]]),
         workbook(a=[[None, 1500], [None, 800]]),
     ],
@@ -54,6 +58,12 @@ def test_the_forms_of_a_series(content, series):
         ("day,capacity\nMon,n/a\nTue,8\n", 2, "lacks its number"),
         ("#DIV/0!\n7\n", 1, "not a number"),
         ("#n/a\n7\n", 1, "not a number"),
+        ("capacity\n100,200,300\n", 2, "several"),
+        ("capacity\n50 100 150\n", 2, "several"),
+        ("capacity\n100,200\n", 2, "several"),
+        ("Capacity, kg\n1,500\n800\n", 1, "split over 'Capacity' and 'kg'"),
+        ("Capacity, kg\n1,000\n2,000\n", 1, "split over 'Capacity' and 'kg'"),
+        ("100,200,300\n", 1, "a column headed 'capacity'"),
         ("1,100\n2,200\n", 1, "a column headed 'capacity'"),
         ("1 100\n2 200\n", 1, "a column headed 'capacity'"),
         (",0\n0,100\n1,200\n", 1, "the heading that pandas writes"),
@@ -64,6 +74,10 @@ def test_the_forms_of_a_series(content, series):
 def test_refusals_give_the_line_and_the_cause(content, line, cause, series):
     with pytest.raises(ReadError, match=f"line {line}: .*{cause}"):
         series(content)
+
+
+def test_a_lone_capacity_may_have_its_thousands_marked(series):
+    assert series("capacity\n12,500\n") == [12500]
 
 
 def test_refusals_in_a_workbook(series):
