@@ -37,7 +37,7 @@ def matches(column: pd.Series, pattern: str) -> np.ndarray:
 
 def is_dated(column: pd.Series) -> bool:
     """Whether its heading or one of these cells says that a column holds dates."""
-    return bool(matches(column, DATE).any() or re.search(_DATE_HEADING, column.name.label))
+    return bool(re.search(_DATE_HEADING, column.name.label) or matches(column, DATE).any())
 
 
 class Table(NamedTuple):
