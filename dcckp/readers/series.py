@@ -4,6 +4,7 @@ import itertools
 import re
 
 import numpy as np
+import pandas as pd
 
 from ..common import messages
 from . import totals, units
@@ -33,15 +34,25 @@ def _implied_header(sheet: Sheet) -> Row:
     return above, ["" if cell == "" else "capacity" for cell in cells]
 
 
+def _check_no_lists(sheet: Sheet, column: pd.Series, series: pd.Series) -> None:
+    """Refuse a line like 100,200,300, and 100,200 if it is the only one.
+
+    A leading zero, as in 150,000, shows that thousands are grouped.
+    """
+    doubtful = column[series >= 10**8] if len(column) > 1 else column
+    if '"' not in sheet.text and not matches(doubtful, r".*[, ]0\d\d.*").any():
+        listed = doubtful[matches(doubtful, r"\d{3}[, ].*|.*[, ]\d+[, ].*")]
+        sheet.refuse("the capacity", listed, "may be several: put each on a line, in plain digits")
+
+
 def read(sheet: Sheet) -> list[float]:
     """The capacities on a sheet. A last one that only its number shows as a total is read too."""
     table = under(sheet, find_header(sheet, "capacity") or _implied_header(sheet))
     column = table.only("capacity")
     series, lines = read_numbers(sheet, {"capacity": column}, whole=True).capacity, column.index
     units.of_column(table, column)
-    if table.cells.size == 1 and '"' not in sheet.text:  # 100,200,300 may be a typed list
-        listed = column[matches(column, r"\d{3}[, ].*|.*[, ]\d+[, ].*")]
-        sheet.refuse("the capacity", listed, "may be several: put each on a line, in plain digits")
+    if len(table.cells.columns) == 1:
+        _check_no_lists(sheet, column, series)
     labels = totals.labels_of(table.cells.drop(columns=column.name))
     if not any(labels):  # then an empty cell is an empty line, unless the text is double-spaced
         is_spaced = sheet.text and not re.search('""|(?<!\n)\n.', sheet.text)

@@ -11,6 +11,8 @@ from .numerals import CURRENCY_SIGNS
 from .table import Table
 
 _UNIT_COLUMN = r"((weight|delta|sigma) )*(units?|uom)( of (weight|measure\w*))?"
+# Known only in a column that is called a unit, as elsewhere a stone or grain may be the cargo.
+_RARE_MASS = r"(stone|grain|carat|dram|quintal|cwt|dag|dkg|hg|[μu]g|mcg|microgram|metric ton|斤)s?"
 _CONVERT = "convert it to one, as nothing is converted for you"
 _PARTS = {("lb", "oz"): 16, ("kg", "g"): 1000}
 
@@ -37,8 +39,8 @@ def _listed(table: Table, other: pd.Series, kind: set[str]) -> set[str]:
     listed = {re.sub(rf"(^| / | per ){PIECES}$", "", unit) for unit in said} - {""}
     if re.fullmatch("currency" if kind == MONEY else _UNIT_COLUMN, label):
         table.sheet.check_computed(other)
-        is_clear = listed & UNITS or re.search("currency|weight|delta|sigma", label)
-        return listed if is_clear else set()
+        has_units = any(unit in UNITS or re.fullmatch(_RARE_MASS, unit) for unit in listed)
+        return listed if has_units or re.search("currency|weight|delta|sigma", label) else set()
     are_units = 2 * len(listed & kind) > len(listed) or re.search(r"\b(units?|uom)\b", label)
     return listed & kind if are_units and label not in NAMES else set()  # names may be "g" and "t"
 
@@ -55,6 +57,13 @@ def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]
     return units
 
 
+def _is_unit(label: str, kind: set[str], text: str) -> bool:
+    """A bare t is the time, unless a space follows its comma and none those between digits."""
+    if label == "t":
+        return bool(label in kind and re.search(r"(?i), t\b", text) and re.search(r"\d,\d", text))
+    return label in kind
+
+
 def _check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str]) -> None:
     """Refuse 2 lb 3 oz in two columns, and 1,500 under `Weight, kg` where commas separate.
 
@@ -62,8 +71,8 @@ def _check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str])
     """
     following = dict(itertools.pairwise(table.cells)).get(column.name)
     for other in table.having("", "weight"):
-        # A bare t is more often the time than a tonne.
-        is_its_unit = not unit and other.name == following and other.name.label in kind - {"t"}
+        may_be_its_unit = not unit and other.name == following
+        is_its_unit = may_be_its_unit and _is_unit(other.name.label, kind, table.sheet.text)
         if parts := 1000 if is_its_unit else _PARTS.get((unit, other.name.unit)):
             whole, rest = (pd.to_numeric(one, errors="coerce") for one in (column, other))
             if (whole % 1 == 0).all() and rest.max() < parts and (is_its_unit or rest.any()):

@@ -37,6 +37,8 @@ def test_headings_of_the_weight(heading, read):
         ("unidad", ["kilos", "gramos"]),
         ("unit", ["KGM", "GRM"]),
         ("unit", ["кг", "г"]),
+        ("unit", ["Stones", "grain"]),
+        ("UOM", ["dag", "µg"]),
         ("unit", ["kg/pc", "g per piece"]),
         ("currency", ["USD", "JPY", "CAD"]),
         ("paid in", ["USD", "EUR", "$"]),
@@ -55,6 +57,7 @@ def test_mixed_units_are_refused(heading, units, read):
         ("value,weight_kg,grams\n5,2,300\n4,1,\n", 1),
         ("value,weight,oz\n5,2,3.5\n4,0,12\n", 1),
         ("Value,Weight, kg\n5,2,5\n4,3\n", 1),
+        ("Value,Weight, t\n5,2,5\n4,3,25\n", 1),
         ("Weight,Value, $\n2,12,50\n3,4\n", 1),
         (",kg,g\nvalue,weight,delta\n50,2,30\n", 1),
         ("Cargo\n$,(lb),(oz)\nvalue,weight,sd\n50,2,30\n", 2),
@@ -69,6 +72,19 @@ def test_the_same_weight_in_another_unit_is_ignored(read):
     assert read("value,Weight (lb),oz\n5,2,32\n4,1,16\n", 5).weights.tolist() == [2, 1]
     assert read("value,Weight (lb),oz\n5,0.5,8\n", 5).weights.tolist() == [0.5]
     assert read(",kg,g\nvalue,weight,sugar\n5,2,30\n", 5).weights.tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "value,weight,t\n5,2,30\n4,1,15\n",
+        "value, weight, t\n5, 2, 30\n4, 1, 15\n",
+        "value,weight,cargo\n5,2,stone\n4,1,grain\n",
+        "value,weight,unit\n5,2,can\n4,1,bottle\n",
+    ],
+)
+def test_what_only_looks_like_a_unit_is_ignored(content, read):
+    assert read(content, 5).weights.tolist() == [2, 1]
 
 
 def test_a_column_with_the_deviations_unit(read):

@@ -31,6 +31,8 @@ def series(read):
         "Capacity, kg\n1500\n800\n",
         "Payloads\nt,capacity\n1,1500\n2,800\n",
         "Payloads\ncapacity,t\n1500,100\n800,200\n",
+        "capacity, t\n1500, 0\n800, 1\n",
+        "Capacity, t\n1500\n800\n",
         '"Capacity, kg"\n"1,500"\n800\n',
         workbook(a=[["a note"]], b=[["day", "capacity"], ["Mon", 1500], ["Tue", 800]]),
         workbook(a=[[None, 1500], [None, 800]]),
@@ -61,6 +63,10 @@ def test_the_forms_of_a_series(content, series):
         ("capacity\n100,200,300\n", 2, "several"),
         ("capacity\n50 100 150\n", 2, "several"),
         ("capacity\n100,200\n", 2, "several"),
+        ("capacity\n100,200,300\n400,500,600\n", 2, "several"),
+        ("capacity\n50 100 150\n200 250 300\n350\n", 3, "several"),
+        ("Capacity, t\n1,500\n2,300\n", 1, "split over 'Capacity' and 't'"),
+        ("Capacity, t\n1,5\n2\n", 1, "split over 'Capacity' and 't'"),
         ("Capacity, kg\n1,500\n800\n", 1, "split over 'Capacity' and 'kg'"),
         ("Capacity, kg\n1,000\n2,000\n", 1, "split over 'Capacity' and 'kg'"),
         ("100,200,300\n", 1, "a column headed 'capacity'"),
@@ -76,8 +82,12 @@ def test_refusals_give_the_line_and_the_cause(content, line, cause, series):
         series(content)
 
 
-def test_a_lone_capacity_may_have_its_thousands_marked(series):
-    assert series("capacity\n12,500\n") == [12500]
+def test_grouped_thousands_that_are_no_list(series):
+    assert series("capacity\n12,500\n") == [12_500]
+    assert series("capacity\n150 000\n") == [150_000]
+    assert series("capacity\n100,200\n400,500\n") == [100_200, 400_500]
+    assert series("capacity\n100,200,300\n400,000,000\n") == [100_200_300, 400_000_000]
+    assert series("day;capacity\n1;100 200 300\n") == [100_200_300]
 
 
 def test_refusals_in_a_workbook(series):
