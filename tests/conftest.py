@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import dcckp
+from dcckp.common import messages
 
 # For the workers and all that they start. They fill the cores, and further threads only queue.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -17,6 +18,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """So that a slow machine, or a first compilation, adds no progress bar to what a test reads."""
+    monkeypatch.setattr(messages, "DELAY", 3600)
 
 
 @pytest.fixture(scope="module")

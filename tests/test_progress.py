@@ -52,8 +52,7 @@ def test_work_within_work_shows_nothing(impatient, capsys):
     assert "inner" not in shown + capsys.readouterr().err
 
 
-def test_quick_work_shows_nothing(monkeypatch, capsys):
-    monkeypatch.setattr(messages, "DELAY", 600)
+def test_work_that_ends_within_the_delay_shows_nothing(capsys):
     dcckp.history(iterations=100)
     assert capsys.readouterr() == ("", "")
 

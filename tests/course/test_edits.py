@@ -1,7 +1,6 @@
 """What students do to a chapter: change its parameters, name a file, and press Stop."""
 
 import re
-import time
 
 import nbformat
 import pytest
@@ -86,16 +85,20 @@ def kernel(tmp_path):
 
 
 def outcome(client, source, hook=lambda text: None):
-    """The status of a cell that a person runs, and the lines that it shows."""
+    """The status of a cell that a person runs, and the lines that it shows.
+
+    Progress bars are left out, as they depend on the machine's speed.
+    """
     outputs = []
 
     def show(message):
         if message["msg_type"] in ("stream", "display_data", "execute_result", "error"):
             outputs.append(message["content"])
-            hook(message["content"].get("text", ""))
+            hook(text_of(outputs))
 
     reply = client.execute_interactive(source, allow_stdin=True, output_hook=show, timeout=200)
-    return reply["content"]["status"], re.sub(r"\x1b\[[0-9;]*m", "", text_of(outputs)).splitlines()
+    colours_and_bars = r"\x1b\[[0-9;]*m|\r(?!\n).*\n?"
+    return reply["content"]["status"], re.sub(colours_and_bars, "", text_of(outputs)).splitlines()
 
 
 @pytest.mark.lowest
@@ -154,7 +157,7 @@ def test_chapter_11_survives_edits_and_shows_a_mistake_briefly(kernel):
     outcome(client, sources[place].replace("front[first + ", "front[len(front) + "))
     for ranking in (sources[place + 1], sources[place + 1].replace("workers=1", "workers=2")):
         status, lines = outcome(client, ranking)
-        lines = [line for line in lines if line.strip() and "run/s" not in line]
+        lines = [line for line in lines if line.strip()]
         assert status == "error" and len(lines) < 30 and "joblib" not in "".join(lines), lines
         assert "of your_version: parent = front[len(front) + rng.below(end - first)]" in lines[-1]
 
@@ -166,15 +169,19 @@ def test_stop_is_brief_and_a_students_own_error_keeps_its_traceback(kernel):
     for cell in code_cells(NOTEBOOKS / "03_ea.ipynb")[1][:2]:
         assert outcome(client, cell.source) == ("ok", [])
 
-    def press_stop(text):
-        if text.startswith("begun"):
-            time.sleep(0.5)
+    is_pressed = False
+
+    def press_stop(shown):
+        """Once, when the experiment's bar shows that it is under way."""
+        nonlocal is_pressed
+        if "/10000" in shown and not is_pressed:
+            is_pressed = True
             manager.interrupt_kernel()
 
-    long = "dcckp.history(iterations=1)\nprint('begun', flush=True)\ndcckp.experiment(runs=10**4)"
+    long = "dcckp.history(iterations=1)\ndcckp.experiment(runs=10**4)"  # the first compiles
     status, lines = outcome(client, long, press_stop)
-    lines = [line for line in lines if line.strip() and "/10000" not in line]
-    words = ["begun", "Interrupted", "Stopped."]  # the experiment says how far it got
+    lines = [line for line in lines if line.strip()]
+    words = ["Interrupted", "Stopped."]  # the experiment says how far it got
     assert status == "error" and [line.split()[0] for line in lines] == words, lines
 
     status, lines = outcome(client, "def mine():\n    return int('x')\nmine()")
