@@ -58,7 +58,7 @@ def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]
 
 
 def _is_unit(label: str, kind: set[str], text: str) -> bool:
-    """A bare t is the time, unless a space follows its comma and none those between digits."""
+    """A bare t is the time, but for `Weight, t` over `1,5`: the comma is spaced in only one."""
     if label == "t":
         return bool(label in kind and re.search(r"(?i), t\b", text) and re.search(r"\d,\d", text))
     return label in kind
