@@ -42,7 +42,7 @@ def _may_be_the_profits(table: Table, spread: pd.Series, used: dict[str, pd.Seri
     columns = spread, used["profit"], used["weight"]
     place, profit, weight = (list(table.cells).index(column.name) for column in columns)
     is_claimed = re.search("weight|sigma|σ|delta|δ", spread.name.text.casefold())
-    return profit + 1 == place < weight and not (is_claimed or units.stated(spread))
+    return profit + 1 == place < weight and not (is_claimed or units.stated(table.sheet, spread))
 
 
 def read(table: Table, *needed: str) -> Items:
@@ -56,11 +56,11 @@ def read(table: Table, *needed: str) -> Items:
 
     def spreads(*roles: str) -> list[pd.Series]:
         filled = (column for column in table.having(*roles) if any(one != "" for one in column))
-        return [column for column in filled if foreign.isdisjoint(units.stated(column))]
+        return [one for one in filled if foreign.isdisjoint(units.stated(table.sheet, one))]
 
     def deviation(columns: list[pd.Series]) -> dict[str, pd.Series]:
         column = table.only("deviation", columns)
-        stated = units.stated(column) | unit["weight"]
+        stated = units.stated(table.sheet, column) | unit["weight"]
         if len(stated) > 1 or "%" in "".join(stated) or stated - unit["weight"] - UNITS:
             cause = f"{column.name} must be in the unit of {used['weight'].name}"
             advice = "convert the column or correct its heading, or delete it if it is another's"

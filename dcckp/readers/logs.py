@@ -133,7 +133,7 @@ def _wide(sheet: Sheet, header: Row, names: Names) -> tuple[np.ndarray, str, pd.
         _check_occasions(sheet, rest[-1])
         parts.append(_weights(sheet, cells))
         if sheet.title:  # only a workbook's cells have formats
-            formats |= units.shown(cells.to_numpy())
+            formats |= units.shown(sheet, cells.to_numpy())
     weighings = np.concatenate(parts)
     others = pd.concat(part.set_axis(rest[0].columns, axis=1) for part in rest)
     names.check_units(table._replace(cells=others), [heading.text for heading in cells], formats)

@@ -40,7 +40,7 @@ def _both_ways(cell: Cell) -> tuple[float, float]:
     return _BY_POINT(text), _BY_COMMA(text)
 
 
-def _joined(sheet: Sheet, cells: np.ndarray) -> str:
+def text_of(sheet: Sheet, cells: np.ndarray) -> str:
     """Those of the cells that are text, a line each."""
     return "\n".join(cells if sheet.text else [cell for cell in cells if isinstance(cell, str)])
 
@@ -53,7 +53,7 @@ def _looks_grouped(sheet: Sheet, frame: pd.DataFrame, text: str) -> bool:
 
     if not has_both(text):  # which spares a wide log the pass over each column
         return False
-    columns = (_joined(sheet, column) for column in frame.to_numpy().T)
+    columns = (text_of(sheet, column) for column in frame.to_numpy().T)
     return any(not re.search(r"\.(?!\d{3}\b)", lines) and has_both(lines) for lines in columns)
 
 
@@ -82,7 +82,7 @@ def read_numbers(sheet: Sheet, columns: Columns, whole: bool = False) -> pd.Data
             row, place = divmod(is_faulty.argmax(), len(names))
             sheet.refuse(f"the {names[place]}", frame.iloc[[row], place], cause)
 
-    joined = _joined(sheet, cells)
+    joined = text_of(sheet, cells)
     is_comma_file = sheet.separator == ","
     has_decimal_point = is_comma_file and not whole and not _looks_grouped(sheet, frame, joined)
     if (numbers := _plain(joined, cells, has_decimal_point)) is None:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .headings import MASSES, MONEY, NAMES, PIECES, UNITS, Heading, words
-from .numerals import CURRENCY_SIGNS
+from .numerals import CURRENCY_SIGNS, text_of
+from .sheets import Sheet
 from .table import Table
 
 _UNIT_COLUMN = r"((weight|delta|sigma) )*(units?|uom)( of (weight|measure\w*))?"
@@ -17,17 +18,17 @@ _CONVERT = "convert it to one, as nothing is converted for you"
 _PARTS = {("lb", "oz"): 16, ("kg", "g"): 1000}
 
 
-def shown(cells: np.ndarray) -> set[str]:
+def shown(sheet: Sheet, cells: np.ndarray) -> set[str]:
     """The units in some cells' number formats, and their signs of currencies."""
-    is_text = pd.api.types.infer_dtype(cells) == "string"  # as is usual, and quick to see
-    text = "".join(cells.flat if is_text else (one for one in cells.flat if isinstance(one, str)))
-    formats = set() if is_text else {getattr(cell, "unit", "") for cell in cells.flat} - {""}
+    text = text_of(sheet, cells.ravel())
+    formats = {getattr(cell, "unit", "") for cell in cells.flat} - {""} if sheet.title else set()
     return formats | {sign for sign in CURRENCY_SIGNS if sign in text}
 
 
-def stated(column: pd.Series) -> set[str]:
+def stated(sheet: Sheet, column: pd.Series) -> set[str]:
     """Those of a column and of its heading, whose brackets may also hold a mere remark."""
-    units, known = shown(column.to_numpy()), MONEY if column.name.role == "profit" else UNITS
+    units = shown(sheet, column.to_numpy())
+    known = MONEY if column.name.role == "profit" else UNITS
     return (units | {column.name.unit}) - {""} if column.name.unit in known or not units else units
 
 
@@ -57,11 +58,18 @@ def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]
     return units
 
 
-def _is_unit(label: str, kind: set[str], text: str) -> bool:
-    """A bare t is the time, but for `Weight, t` over `1,5`: the comma is spaced in only one."""
-    if label == "t":
-        return bool(label in kind and re.search(r"(?i), t\b", text) and re.search(r"\d,\d", text))
-    return label in kind
+def _unit_after(table: Table, column: pd.Series, kind: set[str]) -> Heading | None:
+    """The next heading, if it is no more than a unit.
+
+    A bare t is the time, but for `Weight, t` over `1,5`: the comma is spaced in only one.
+    """
+    following = dict(itertools.pairwise(table.cells)).get(column.name)
+    if following is None or following.label not in kind:
+        return None
+    if following.label != "t":
+        return following
+    text = table.sheet.text
+    return following if re.search(r"(?i), t\b", text) and re.search(r"\d,\d", text) else None
 
 
 def _check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str]) -> None:
@@ -69,10 +77,9 @@ def _check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str])
 
     The same weight in ounces would reach 16.
     """
-    following = dict(itertools.pairwise(table.cells)).get(column.name)
+    its_unit = None if unit else _unit_after(table, column, kind)
     for other in table.having("", "weight"):
-        may_be_its_unit = not unit and other.name == following
-        is_its_unit = may_be_its_unit and _is_unit(other.name.label, kind, table.sheet.text)
+        is_its_unit = other.name is its_unit
         if parts := 1000 if is_its_unit else _PARTS.get((unit, other.name.unit)):
             whole, rest = (pd.to_numeric(one, errors="coerce") for one in (column, other))
             if (whole % 1 == 0).all() and rest.max() < parts and (is_its_unit or rest.any()):
@@ -94,6 +101,6 @@ def check_none_above(table: Table) -> None:
 def of_column(table: Table, column: pd.Series) -> set[str]:
     """The one unit of a profit, a weight or a capacity, if any is stated."""
     kind = MONEY if column.name.role == "profit" else MASSES
-    units = agreed(table, f"the column {column.name}", stated(column), kind)
+    units = agreed(table, f"the column {column.name}", stated(table.sheet, column), kind)
     _check_not_split(table, column, "".join(units), kind)
     return units
