@@ -5,7 +5,7 @@ inverse, a *tail*: the probability that they overflow a slack g. A new one is tw
 and a line in BOUNDS with its `Traits`. They get arrays of k ≥ 1 and g > 0, and δ > 0.
 
 Three have a twin for weights that are not uniform, of which a standard deviation σ is known.
-`risk.py` applies a bound to a knapsack.
+The formulas come first, and then `Bound`, which holds a pair. `risk.py` applies one to a knapsack.
 """
 
 from collections.abc import Callable
@@ -23,6 +23,103 @@ from .knapsack import Knapsack
 ROUNDING = 1e-12  # the relative error that a computed margin may carry
 
 
+def chebyshev_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """Proposition 1 of the paper: Cantelli's inequality, with a variance of kδ²/3."""
+    return delta * np.sqrt(k / 3 * (1 - alpha) / alpha)
+
+
+def chebyshev_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return delta**2 * k / (delta**2 * k + 3 * g**2)
+
+
+def chernoff_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """Proposition 2 of the paper, with ⅔ where it prints 0.66."""
+    log = -np.log(alpha)
+    return 2 / 3 * delta * (log + np.sqrt(log**2 + 9 * k * log))
+
+
+def chernoff_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return np.exp(-3 * g**2 / (4 * delta * (3 * delta * k + g)))
+
+
+def hoeffding_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    return delta * np.sqrt(-2 * k * np.log(alpha))
+
+
+def hoeffding_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return np.exp(-(g**2) / (2 * delta**2 * k))
+
+
+def subgaussian_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """Hoeffding's argument, with the uniform distribution's own variance."""
+    return delta * np.sqrt(-2 * k * np.log(alpha) / 3)
+
+
+def subgaussian_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    return np.exp(-3 * g**2 / (2 * delta**2 * k))
+
+
+def exact_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
+    """No bound, but the truth: a sum of uniform weights has the Irwin–Hall distribution."""
+    _check_exact(k.max(initial=0), alpha)
+    if alpha >= 0.5:
+        return np.zeros(len(k))
+    quantiles = np.array([irwin_hall.quantile(count, alpha) for count in k.tolist()])
+    return delta * (k - 2 * quantiles)
+
+
+def exact_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
+    _check_exact(k.max(initial=0))
+    return irwin_hall.cdf(k, k / 2 - g / (2 * delta))
+
+
+def quick_exact_margins(n: int, delta: float, alpha: float) -> np.ndarray:
+    _check_exact(n, alpha)
+    if alpha >= 0.5:
+        return np.zeros(n)
+    return delta * (np.arange(1, n + 1) - 2 * irwin_hall.all_quantiles(n, alpha))
+
+
+def _check_exact(most_items: int, alpha: float = 0.5) -> None:
+    if alpha < 1e-100:
+        allowed = "at least 1e-100 for bound 'exact' ('subgaussian' has no limit)"
+        raise values.refuse("alpha", alpha, allowed)
+    if most_items > irwin_hall.MAX_K:
+        raise ValueError(
+            f"bound 'exact' handles at most {irwin_hall.MAX_K:,} items, got {most_items:,}: "
+            "use 'subgaussian', the next tightest"
+        )
+
+
+def cantelli_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
+    """Proposition 1 again, which holds for any distribution."""
+    return sigma * np.sqrt(k * (1 - alpha) / alpha)
+
+
+def cantelli_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
+    return sigma**2 * k / (sigma**2 * k + g**2)
+
+
+def gaussian_bound_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
+    """The sub-Gaussian bound, for weights whose tails are no heavier than normal ones."""
+    return sigma * np.sqrt(-2 * k * np.log(alpha))
+
+
+def gaussian_bound_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
+    return np.exp(-(g**2) / (2 * sigma**2 * k))
+
+
+def normal_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
+    """The truth for normal weights. It avoids 1 − α, which loses the digits of a small α."""
+    return -NormalDist().inv_cdf(alpha) * sigma * np.sqrt(k)
+
+
+def normal_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
+    from scipy.special import ndtr  # slow to import
+
+    return ndtr(-g / (sigma * np.sqrt(k)))
+
+
 class Ranking(NamedTuple):
     """Of two unsafe packings, the safer has the larger g² / (per_spread · V + per_slack · g)."""
 
@@ -33,6 +130,11 @@ class Ranking(NamedTuple):
 def by_slack_over_deviation(delta: float) -> Ranking:
     """The order of g / √V, which is that of every tail that depends on nothing else."""
     return Ranking(per_spread=1.0, per_slack=0.0)
+
+
+def chernoff_ranking(delta: float) -> Ranking:
+    """The tail's exponent, g² / (3δk + g)."""
+    return Ranking(per_spread=3 * delta, per_slack=1.0)
 
 
 class Traits(NamedTuple):
@@ -167,108 +269,6 @@ class Bound:
 
 
 BoundLike: TypeAlias = str | Bound
-
-
-def chebyshev_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
-    """Proposition 1 of the paper: Cantelli's inequality, with a variance of kδ²/3."""
-    return delta * np.sqrt(k / 3 * (1 - alpha) / alpha)
-
-
-def chebyshev_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
-    return delta**2 * k / (delta**2 * k + 3 * g**2)
-
-
-def chernoff_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
-    """Proposition 2 of the paper, with ⅔ where it prints 0.66."""
-    log = -np.log(alpha)
-    return 2 / 3 * delta * (log + np.sqrt(log**2 + 9 * k * log))
-
-
-def chernoff_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
-    return np.exp(-3 * g**2 / (4 * delta * (3 * delta * k + g)))
-
-
-def chernoff_ranking(delta: float) -> Ranking:
-    """The tail's exponent, g² / (3δk + g)."""
-    return Ranking(per_spread=3 * delta, per_slack=1.0)
-
-
-def hoeffding_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
-    return delta * np.sqrt(-2 * k * np.log(alpha))
-
-
-def hoeffding_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
-    return np.exp(-(g**2) / (2 * delta**2 * k))
-
-
-def subgaussian_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
-    """Hoeffding's argument, with the uniform distribution's own variance."""
-    return delta * np.sqrt(-2 * k * np.log(alpha) / 3)
-
-
-def subgaussian_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
-    return np.exp(-3 * g**2 / (2 * delta**2 * k))
-
-
-def _check_exact(most_items: int, alpha: float = 0.5) -> None:
-    if alpha < 1e-100:
-        allowed = "at least 1e-100 for bound 'exact' ('subgaussian' has no limit)"
-        raise values.refuse("alpha", alpha, allowed)
-    if most_items > irwin_hall.MAX_K:
-        raise ValueError(
-            f"bound 'exact' handles at most {irwin_hall.MAX_K:,} items, got {most_items:,}: "
-            "use 'subgaussian', the next tightest"
-        )
-
-
-def exact_margin(k: np.ndarray, delta: float, alpha: float) -> np.ndarray:
-    """No bound, but the truth: a sum of uniform weights has the Irwin–Hall distribution."""
-    _check_exact(k.max(initial=0), alpha)
-    if alpha >= 0.5:
-        return np.zeros(len(k))
-    quantiles = np.array([irwin_hall.quantile(count, alpha) for count in k.tolist()])
-    return delta * (k - 2 * quantiles)
-
-
-def exact_tail(k: np.ndarray, g: np.ndarray, delta: float) -> np.ndarray:
-    _check_exact(k.max(initial=0))
-    return irwin_hall.cdf(k, k / 2 - g / (2 * delta))
-
-
-def quick_exact_margins(n: int, delta: float, alpha: float) -> np.ndarray:
-    _check_exact(n, alpha)
-    if alpha >= 0.5:
-        return np.zeros(n)
-    return delta * (np.arange(1, n + 1) - 2 * irwin_hall.all_quantiles(n, alpha))
-
-
-def cantelli_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
-    """Proposition 1 again, which holds for any distribution."""
-    return sigma * np.sqrt(k * (1 - alpha) / alpha)
-
-
-def cantelli_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
-    return sigma**2 * k / (sigma**2 * k + g**2)
-
-
-def gaussian_bound_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
-    """The sub-Gaussian bound, for weights whose tails are no heavier than normal ones."""
-    return sigma * np.sqrt(-2 * k * np.log(alpha))
-
-
-def gaussian_bound_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
-    return np.exp(-(g**2) / (2 * sigma**2 * k))
-
-
-def normal_margin(k: np.ndarray, sigma: float, alpha: float) -> np.ndarray:
-    """The truth for normal weights. It avoids 1 − α, which loses the digits of a small α."""
-    return -NormalDist().inv_cdf(alpha) * sigma * np.sqrt(k)
-
-
-def normal_tail(k: np.ndarray, g: np.ndarray, sigma: float) -> np.ndarray:
-    from scipy.special import ndtr  # slow to import
-
-    return ndtr(-g / (sigma * np.sqrt(k)))
 
 
 # Their names say what they assume of the weights.
