@@ -47,7 +47,7 @@ from .study.experiments import curves, experiment
 from .study.one_run import history
 from .study.store import read_store
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 __all__ = [
     "Algorithm",
     "Bound",

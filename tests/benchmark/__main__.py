@@ -3,6 +3,7 @@
 Every part but `presets` runs by default. The two sides of a ratio take turns within one run.
 """
 
+import importlib.util
 import itertools
 import os
 import signal
@@ -20,10 +21,9 @@ from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.problem.benchmarks import KINDS
 
 from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
-from . import peers
 from .chosen_defaults import defaults
 from .exact_answers import exact, front, front_cores, published, repeated_names, solve
-from .file_reading import reading, reading_against_release
+from .file_reading import reading
 from .from_weighings import weighed_speed, weighed_trials
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
@@ -40,6 +40,11 @@ def per_evaluation(algorithm, **settings):
 
 
 def speed():
+    if not importlib.util.find_spec("pymoo"):
+        print("speed: left out, as it needs pymoo")
+        return
+    from . import peers
+
     cost = medians(
         {name: partial(per_evaluation, name) for name in ALGORITHMS}
         | {"DEAP": peers.deap_ea, "pymoo": peers.pymoo_nsga2}
@@ -219,7 +224,6 @@ PARTS = {
         weighed_speed,
         weighed_trials,
         reading,
-        reading_against_release,
         cores,
         scale,
         latency,

@@ -16,6 +16,8 @@ import nbformat
 import pytest
 import yaml
 
+import dcckp
+
 from ..support import NOTEBOOKS, ROOT, posix, python
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -55,6 +57,13 @@ def test_conda_gets_the_same_bounds_and_binder_a_version():
     names = [*packages[:-1], *packages[-1]["pip"]]
     bounded = [name.replace("_", "-").replace("-base", "") for name in names if ">=" in name]
     assert sorted(bounded) == PROJECT["dependencies"]
+
+
+def test_the_package_the_citation_and_the_changelog_name_one_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    changelog = (ROOT / "docs" / "changelog.md").read_text("utf-8")
+    released = re.findall(r"^## ([\d.]+)$", changelog, re.MULTILINE)
+    assert dcckp.__version__ == PROJECT["version"] == citation["version"] == released[0]
 
 
 @pytest.fixture
