@@ -1,4 +1,6 @@
 import os
+import runpy
+from pathlib import Path
 
 import matplotlib
 import pytest
@@ -9,6 +11,11 @@ from dcckp.common import messages
 
 # For the workers and all that they start. They fill the cores, and further threads only queue.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+QUICK_START = Path(__file__).parent / "quick_start"
+runpy.run_path(str(QUICK_START / "sitecustomize.py"))
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(QUICK_START), os.environ.get("PYTHONPATH")])
+)
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",

@@ -129,6 +129,12 @@ def printed(path):
     return "\n".join(text_of(cell.outputs) for cell in cells if cell.get("outputs"))
 
 
+def moving_outputs(path):
+    """The moving figures that are saved in a notebook."""
+    outputs = [one for cell in nbformat.read(path, 4).cells for one in cell.get("outputs", [])]
+    return [one for one in outputs if "application/vnd.plotly.v1+json" in one.get("data", {})]
+
+
 def snippets(page, *languages):
     """The blocks of code in a page of the manual."""
     found = re.findall(r"^ *```(\w*)\n(.*?)^ *```$", page.read_text("utf-8"), re.M | re.S)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 
 import pytest
@@ -40,17 +41,11 @@ def new_page(home):
 
     refused = []
 
-    def guard(route):
-        if route.request.url.startswith(home):
-            route.continue_()
-        else:
-            route.abort()
-
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         page = browser.new_page(viewport=LAPTOP)
         page.set_default_timeout(120_000)
-        page.route("**/*", guard)
+        page.route(re.compile(f"^(?!{re.escape(home)})"), lambda route: route.abort())
         page.on("requestfailed", lambda request: refused.append(request.url))
         yield page, refused
         browser.close()

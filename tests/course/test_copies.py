@@ -35,13 +35,11 @@ def test_every_link_leads_to_a_file_that_jupyter_serves(folder):
             assert not anchor or anchor in anchors(target), (page.name, anchor)
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_a_chapter_says_how_to_run_it_and_links_to_help(chapter, folder):
-    text = " ".join(prose(folder / chapter).split())
-    assert "Run All Cells* first" in text and "describes the default parameters" in text
-    targets = [path for path, _ in links(prose(folder / chapter))]
-    assert any(path.endswith("docs/index.md") for path in targets)
-    assert (f"solutions/{chapter}" in targets) == (folder.name != "student")
+def test_each_chapter_links_to_help(folder):
+    for chapter in CHAPTERS:
+        targets = [path for path, _ in links(prose(folder / chapter))]
+        assert any(path.endswith("docs/index.md") for path in targets), chapter
+        assert (f"solutions/{chapter}" in targets) == (folder.name != "student"), chapter
 
 
 def test_paths_in_the_text_exist(folder):

@@ -1,15 +1,13 @@
 """What students do to a chapter: change its parameters, name a file, and press Stop."""
 
+import os
 import re
 
 import nbformat
 import pytest
 from jupyter_client.manager import start_new_kernel
 
-from dcckp import cli
-from dcckp.course import reproduce
-
-from ..support import NOTEBOOKS, posix, printed, text_of
+from ..support import NOTEBOOKS, posix, text_of
 
 pytestmark = pytest.mark.slow
 
@@ -27,61 +25,31 @@ SENSIBLE = {
 }
 
 
-def code_cells(path, **edits):
-    """A chapter's notebook and its cells of code, with parameters changed as by hand."""
-    notebook = nbformat.read(path, 4)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+def code_of(chapter, **edits):
+    """The source of each cell of code, with parameters changed as by hand."""
+    cells = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", 4).cells
+    sources = [cell.source for cell in cells if cell.cell_type == "code"]
     for name, value in edits.items():
-        cells[0].source, count = re.subn(
-            rf"(?m)^{name} = .*", f"{name} = {value!r}", cells[0].source
-        )
+        sources[0], count = re.subn(rf"(?m)^{name} = .*", f"{name} = {value!r}", sources[0])
         assert count == 1
-    return notebook, cells
+    return sources
 
 
-def run_edited(folder, chapter, **edits):
-    """In a student's copy. Returns what it prints."""
-    cli.main(["course", "--student", str(folder)])
-    path = folder / f"{chapter}.ipynb"
-    notebook, _ = code_cells(path, **edits)
-    nbformat.write(notebook, path)
-    reproduce.execute(path, folder / "out.ipynb")
-    return printed(folder / "out.ipynb")
-
-
-@pytest.mark.parametrize("chapter", SENSIBLE)
-def test_a_sensible_edit_runs_to_the_end(chapter, tmp_path):
-    said = run_edited(tmp_path, chapter, **SENSIBLE[chapter])
-    assert f"Exercise {int(chapter[:2])}.3: not answered" in said
-
-
-def test_chapter_9_says_what_to_pack_from_a_plain_file(tmp_path):
-    (tmp_path / "items.csv").write_text(
-        "name,profit,weight\ntent,100,60\nstove,45,25\nwater,85,45\n"
-    )
-    # Tent and water fit on average, but not safely.
-    said = run_edited(tmp_path, "09_your_own", file="items.csv", delta=5, capacity=106, runs=3)
-    assert said.startswith("Pack 2 item(s):\n  tent\n  stove\n")
-    assert "Exercise 9.3: not answered" in said
-
-
-def test_chapter_12_says_what_to_pack_from_a_log(tmp_path):
-    (tmp_path / "items.csv").write_text("name,profit\ntent,100\nstove,45\nwater,85\n")
-    # Tent and water fit on average, but not on the one day in five when it rains.
-    days = [f"{day},{70 if day % 5 == 0 else 55},25,45\n" for day in range(60)]
-    (tmp_path / "log.csv").write_text("day,tent,stove,water\n" + "".join(days))
-    edits = {"file": "items.csv", "log": "log.csv", "capacity": 106, "alpha": 0.1, "seed": 1}
-    said = run_edited(tmp_path, "12_weighings", **edits)
-    assert said.startswith("Pack 2 item(s):\n  tent\n  stove\n")
-    assert "Exercise 12.3: not answered" in said
-
-
-@pytest.fixture
-def kernel(tmp_path):
-    manager, client = start_new_kernel(cwd=tmp_path)
+@pytest.fixture(scope="module")
+def shared_kernel():
+    inline = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    manager, client = start_new_kernel(env=inline)
     yield manager, client
     client.stop_channels()
     manager.shutdown_kernel(now=True)
+
+
+@pytest.fixture
+def kernel(shared_kernel, tmp_path):
+    """In `tmp_path`, and with no name defined. Only its imports are left from other tests."""
+    anew = f"import os; os.chdir({str(tmp_path)!r})\n%reset -f"
+    assert outcome(shared_kernel[1], anew) == ("ok", [])
+    return shared_kernel
 
 
 def outcome(client, source, hook=lambda text: None):
@@ -101,6 +69,47 @@ def outcome(client, source, hook=lambda text: None):
     return reply["content"]["status"], re.sub(colours_and_bars, "", text_of(outputs)).splitlines()
 
 
+def run_all(kernel, sources):
+    """Returns what the cells show."""
+    lines = []
+    for source in sources:
+        status, shown = outcome(kernel[1], source)
+        assert status == "ok", (source, shown)
+        lines += shown
+    return "\n".join(lines)
+
+
+def run_edited(kernel, chapter, **edits):
+    return run_all(kernel, code_of(chapter, **edits))
+
+
+@pytest.mark.parametrize("chapter", SENSIBLE)
+def test_a_sensible_edit_runs_to_the_end(chapter, kernel):
+    said = run_edited(kernel, chapter, **SENSIBLE[chapter])
+    assert f"Exercise {int(chapter[:2])}.3: not answered" in said
+
+
+def test_chapter_9_says_what_to_pack_from_a_plain_file(kernel, tmp_path):
+    (tmp_path / "items.csv").write_text(
+        "name,profit,weight\ntent,100,60\nstove,45,25\nwater,85,45\n"
+    )
+    # Tent and water fit on average, but not safely.
+    said = run_edited(kernel, "09_your_own", file="items.csv", delta=5, capacity=106, runs=3)
+    assert said.startswith("Pack 2 item(s):\n  tent\n  stove\n")
+    assert "Exercise 9.3: not answered" in said
+
+
+def test_chapter_12_says_what_to_pack_from_a_log(kernel, tmp_path):
+    (tmp_path / "items.csv").write_text("name,profit\ntent,100\nstove,45\nwater,85\n")
+    # Tent and water fit on average, but not on the one day in five when it rains.
+    days = [f"{day},{70 if day % 5 == 0 else 55},25,45\n" for day in range(60)]
+    (tmp_path / "log.csv").write_text("day,tent,stove,water\n" + "".join(days))
+    edits = {"file": "items.csv", "log": "log.csv", "capacity": 106, "alpha": 0.1, "seed": 1}
+    said = run_edited(kernel, "12_weighings", **edits)
+    assert said.startswith("Pack 2 item(s):\n  tent\n  stove\n")
+    assert "Exercise 12.3: not answered" in said
+
+
 @pytest.mark.lowest
 def test_a_bad_parameter_fails_at_once_and_briefly(kernel):
     _, client = kernel
@@ -116,25 +125,26 @@ def test_a_bad_parameter_fails_at_once_and_briefly(kernel):
         ("09_your_own", {"runs": 0}, "runs must be"),
         ("10_own_uncertainty", {"cv": "much"}, "cv must be"),
     ]:
-        _, (parameters, setup, *_) = code_cells(NOTEBOOKS / f"{chapter}.ipynb", **edit)
-        assert outcome(client, parameters.source) == ("ok", [])
-        status, lines = outcome(client, setup.source)
+        parameters, setup, *_ = code_of(chapter, **edit)
+        assert outcome(client, parameters) == ("ok", [])
+        status, lines = outcome(client, setup)
         assert status == "error" and cause in lines[-1] and len(lines) < 14, lines
 
 
 def test_chapter_11_survives_edits_and_shows_a_mistake_briefly(kernel):
     """As a student works: in one kernel, so that only what was edited is compiled again."""
     _, client = kernel
-    sources = [cell.source for cell in code_cells(NOTEBOOKS / "11_next_paper.ipynb")[1]]
+    sources = code_of("11_next_paper")
 
     def edit(old, new):
         assert any(old in source for source in sources)
         sources[:] = [source.replace(old, new) for source in sources]
 
-    def run_all():
-        outcomes = [outcome(client, source) for source in sources]
-        assert {status for status, _ in outcomes} == {"ok"}, outcomes
-        return "\n".join(line for _, lines in outcomes for line in lines)
+    # Shorter runs, as the chapter's own test makes the long ones.
+    edit("00_000", "0_000")
+    edit("499_999", "49_999")
+    edit("iterations=30_000", "iterations=1000")
+    edit('"n": [100, 1000]', '"n": [100]')
 
     edit("capacity + problem.eta)", "capacity + problem.eta // 9)")
     edit(
@@ -144,14 +154,14 @@ def test_chapter_11_survives_edits_and_shows_a_mistake_briefly(kernel):
         "@dcckp.compiled\ndef gsemo_3(problem, rng):",
         "def gsemo_3(problem, rng):\n    return problem.report(problem.evaluate([]))",
     )
-    said = run_all()
+    said = run_all(kernel, sources)
     assert "stored runs of sliding-window are from before your edit" in said
     assert "stored runs of moead" not in said and "mine is not among the stored runs" in said
     assert "no longer holds" in said and "Exercise 11.3: not answered" in said
 
     edit("capacity + problem.eta // 9)", "capacity + problem.eta)")
     edit("capacity - problem.eta)", "capacity)")
-    assert "Exercise 11.3: not answered" in run_all()
+    assert "Exercise 11.3: not answered" in run_all(kernel, sources)
 
     place = next(i for i, source in enumerate(sources) if "def your_version" in source)
     outcome(client, sources[place].replace("front[first + ", "front[len(front) + "))
@@ -166,8 +176,7 @@ def test_chapter_11_survives_edits_and_shows_a_mistake_briefly(kernel):
 @pytest.mark.lowest
 def test_stop_is_brief_and_a_students_own_error_keeps_its_traceback(kernel):
     manager, client = kernel
-    for cell in code_cells(NOTEBOOKS / "03_ea.ipynb")[1][:2]:
-        assert outcome(client, cell.source) == ("ok", [])
+    assert run_all(kernel, code_of("03_ea")[:2]) == ""
 
     is_pressed = False
 

@@ -45,7 +45,7 @@ def exact(numbers):
 @pytest.mark.parametrize("engine", ["programme", pytest.param("highs", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", ["small", "correlated", "similar", "decimal", "huge", "floats"])
 def test_against_brute_force(engine, kind):
-    for seed in range(64):
+    for seed in range(24 if engine == "highs" else 64):  # 24 meet each bound at each α
         check_one(
             engine,
             kind,

@@ -145,10 +145,12 @@ def test_without_numba_it_is_plain_python(tmp_path, monkeypatch):
 
 
 @posix
-@pytest.mark.parametrize("call", ["history(iterations=10**8", "experiment(runs=4, workers=2"])
 @pytest.mark.parametrize(
-    "line",
-    ["while rng.random() < 2: pass", "for _ in range(10**5): x = [x, x][capacity % 2]"],
+    ("line", "call"),
+    [
+        ("while rng.random() < 2: pass", "experiment(runs=4, workers=2"),
+        ("for _ in range(10**5): x = [x, x][capacity % 2]", "history(iterations=10**8"),
+    ],
     ids=["endless", "slow"],
 )
 def test_ctrl_c_ends_the_run_and_not_only_the_wait(line, call, tmp_path):

@@ -188,11 +188,8 @@ def assert_same_run(function, evaluations=1, **setting):
 
 @pytest.mark.parametrize(
     "function",
-    [
-        pytest.param(one, marks=pytest.mark.lowest)
-        for one in (genetic, set_algebra, juggles, generational, follows_our_advice)
-    ]
-    + [one_plus_one, facts, chance],
+    [pytest.param(one, marks=pytest.mark.lowest) for one in (set_algebra, juggles, generational)]
+    + [one_plus_one, genetic, follows_our_advice, facts, chance],
 )
 @settings(max_examples=25)
 @given(BENCHMARKS | TINY | OWN, DYNAMICS)

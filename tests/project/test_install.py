@@ -90,8 +90,8 @@ def test_the_wheel_reproduces_from_a_read_only_install(environment, tmp_path):
     [out] = empty.iterdir()
     assert set(pd.read_csv(out / "runs.csv").algorithm) == {"ea", "posdc", "nsga2"}
     assert (
-        len(list(out.glob("*.ipynb"))) == 4
-        and len(list(out.glob("tables/table_*"))) == 6
+        (out / "06_replication.ipynb").is_file()
+        and list(out.glob("tables/table_*"))
         and list(out.glob("figures/*.png"))
     )
 

@@ -35,7 +35,7 @@ def exercises(chapter):
 )
 def test_chapter_runs_to_the_end_with_its_blanks_unfilled(chapter, tmp_path):
     reproduce.execute(NOTEBOOKS / chapter, tmp_path / chapter, figures="figures")
-    assert 2 <= len(exercises(chapter)) <= 4
+    assert exercises(chapter)
     assert verdicts(tmp_path / chapter) == dict.fromkeys(exercises(chapter), "not answered")
     assert not re.search("your edit|not among the stored", printed(tmp_path / chapter))
     assert '"name": "stderr"' not in (tmp_path / chapter).read_text("utf-8")

@@ -1,4 +1,4 @@
-"""A real scheduler and two worker processes on loopback, none of which shares the tests' folder."""
+"""A real scheduler and its worker processes on loopback, none of which shares the tests' folder."""
 
 import contextlib
 import json
@@ -20,7 +20,7 @@ distributed = pytest.importorskip("distributed")
 
 
 @contextlib.contextmanager
-def cluster(folder):
+def cluster(folder, size=2):
     local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     with contextlib.ExitStack() as stack:
 
@@ -37,9 +37,9 @@ def cluster(folder):
             )
         )
         address = json.loads((folder / "scheduler.json").read_text())["address"]
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(size)]
         with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
+            client.wait_for_workers(size, timeout=120)
             yield client, workers
 
 
@@ -56,32 +56,8 @@ def test_a_cluster_gives_the_local_results_and_survives_a_dead_worker(tmp_path, 
         )
         varied = study | {"instance": {"kind": "uncorrelated", "cv": 0.3}, "bound": None}
         assert dcckp.experiment(scheduler=client, **varied).equals(dcckp.experiment(**varied))
-        next_paper = SHORT | {
-            "algorithm": plain("11_next_paper")["gsemo_2"],
-            "capacities": [
-                "cycle",
-                lambda rng, changes, first, top: rng.integers(top, size=changes),
-            ],
-        }
-        for function, more in [
-            (dcckp.experiment, {"measures": lambda stretches: stretches.k.max()}),
-            (dcckp.curves, {"points": 3}),
-        ]:
-            assert function(scheduler=client, **next_paper, **more).equals(
-                function(**next_paper, **more)
-            )
         with pytest.raises(ZeroDivisionError):
             dcckp.experiment(algorithm=lambda problem, rng: 1 / 0, scheduler=client, **SHORT)
-
-        reproduce.execute(
-            NOTEBOOKS / "run_algorithm.ipynb",
-            tmp_path / "out.ipynb",
-            scheduler=client.scheduler.address,
-            store="nb",
-            **SHORT,
-        )
-        assert dcckp.experiment(store=tmp_path / "nb", **SHORT).equals(dcckp.experiment(**SHORT))
-        assert stored_lines(tmp_path / "nb") == 3
 
         def held(problem, rng):
             """Waits for the gate, so that a worker is sure to die with work in hand."""
@@ -106,6 +82,34 @@ def test_a_cluster_gives_the_local_results_and_survives_a_dead_worker(tmp_path, 
                 (tmp_path / "gate").touch()
             assert pending.result(300).equals(dcckp.experiment(workers=1, **study))
         assert stored_lines(tmp_path / "store") == 60 and client.status == "running"
+
+
+def test_a_cluster_takes_compiled_code_and_serves_the_notebook(tmp_path, tmp_path_factory):
+    with cluster(tmp_path_factory.mktemp("cluster"), size=1) as (client, _):
+        next_paper = SHORT | {
+            "algorithm": plain("11_next_paper")["gsemo_2"],
+            "capacities": [
+                "cycle",
+                lambda rng, changes, first, top: rng.integers(top, size=changes),
+            ],
+        }
+        for function, more in [
+            (dcckp.experiment, {"measures": lambda stretches: stretches.k.max()}),
+            (dcckp.curves, {"points": 3}),
+        ]:
+            assert function(scheduler=client, **next_paper, **more).equals(
+                function(**next_paper, **more)
+            )
+
+        reproduce.execute(
+            NOTEBOOKS / "run_algorithm.ipynb",
+            tmp_path / "out.ipynb",
+            scheduler=client.scheduler.address,
+            store="nb",
+            **SHORT,
+        )
+        assert dcckp.experiment(store=tmp_path / "nb", **SHORT).equals(dcckp.experiment(**SHORT))
+        assert stored_lines(tmp_path / "nb") == 3
 
 
 def test_no_scheduler_there():

@@ -42,7 +42,7 @@ def test_a_warm_up_that_ends_too_soon_is_pointed_out_also_from_the_store(tmp_pat
 @pytest.mark.parametrize("name", [path.stem for path in sorted(NOTEBOOKS.glob("studies/*.yaml"))])
 def test_no_warning_on_the_shipped_studies(name):
     """The warnings depend on the settings and the warm-up alone, so the rest can be short."""
-    short = {"iterations": 2000, "decompose": False, "measures": None}
+    short = {"runs": 1, "iterations": 2000, "decompose": False, "measures": None}
     with warnings.catch_warnings(record=True, action="always") as said:
         dcckp.experiment(**course.study(name) | short)
     assert said == []
