@@ -1,7 +1,9 @@
 """Warnings, news and progress that reach the user in a terminal, in Jupyter and under papermill."""
 
 import contextlib
+import decimal
 import inspect
+import math
 import multiprocessing
 import sys
 import threading
@@ -42,6 +44,17 @@ def say(message: str) -> None:
 def printable(text: str) -> str:
     """A user's text, with what would move the cursor written out."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def rounded_up(number: float, digits: int, within: float = math.inf) -> str:
+    """A number for people. It gets more digits for its whole part, or to stay `within` a limit."""
+    exact = decimal.Decimal(str(number))
+    digits = max(digits, exact.adjusted() + 1)
+    while True:
+        shown = float(decimal.Context(digits, decimal.ROUND_CEILING).plus(exact))
+        if shown <= within or number > within:
+            return f"{shown:,}".removesuffix(".0")
+        digits += 1
 
 
 @contextlib.contextmanager

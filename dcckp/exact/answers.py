@@ -1,5 +1,6 @@
 """What `solve`, `assess` and `front` return, and how it reads."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import InitVar, dataclass, field
@@ -10,10 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..common import messages, values
-from ..common.messages import printable
+from ..common.messages import printable, rounded_up
 from ..problem.knapsack import Reading, as_floats
 from ..problem.risk import Risk, overruled_sigmas
 from .model import Model, Staircase
+
+LETTERS = 80  # in a line of prose; Jupyter and terminals would break a longer one inside a word
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +46,14 @@ class Answer:
     @property
     def chance(self) -> str:
         """The probability of overflow, which a bound only limits."""
-        probability = f"{self.overflow_probability:.3g}"
+        computed = float(f"{self.overflow_probability:.12g}")  # without its rounding errors
+        probability = rounded_up(computed, 3, within=self.alpha)
         return probability if vars(self)["is_exact"] else f"at most {probability}"
+
+    @property
+    def room(self) -> str:
+        """C*, as a capacity at which the packing is still safe."""
+        return rounded_up(self.c_star, 4, within=self.capacity)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,7 +162,7 @@ class Solution(Answer):
 
     @property
     def verdict(self) -> str:
-        unproven = f"time ran out; the optimum is at most {self.gap:,.6g} higher"
+        unproven = f"time ran out; the optimum is at most {rounded_up(self.gap, 6)} higher"
         if self.confidence:
             unproven = "the best proposal that passed the test"
         return "proven optimal" if self.optimal else unproven
@@ -168,7 +177,7 @@ class Solution(Answer):
     def __str__(self) -> str:
         deterministic = f"{self.deterministic_profit:,}"
         if self.deterministic_gap:
-            deterministic += f", or up to {self.deterministic_gap:,.6g} more"
+            deterministic += f", or up to {rounded_up(self.deterministic_gap, 6)} more"
         lines = [
             f"Pack {len(self.items)} item(s):",
             *_item_lines(self),
@@ -198,11 +207,8 @@ def _percent(share: float) -> str:
     return f"{100 * share:.10g}%"
 
 
-def _weight(answer: Answer) -> float:
-    """A mean of weighings, without its long tail of digits."""
-    if answer.confidence and isinstance(answer.weight, float):
-        return float(f"{answer.weight:.6g}")
-    return answer.weight
+def _weight(answer: Answer) -> str:
+    return rounded_up(answer.weight, 6, within=answer.c_star)
 
 
 def _asked(answer: Answer) -> str:
@@ -216,8 +222,8 @@ def _overflows(answer: Answer) -> str:
 
 def _risk_lines(answer: Answer) -> list[str]:
     lines = [
-        f"expected weight       {_weight(answer):,}",
-        f"safe capacity C*      {answer.c_star:,.12g} of {answer.capacity:,}",
+        f"expected weight       {_weight(answer)}",
+        f"safe capacity C*      {answer.room} of {answer.capacity:,}",
         f"overflow probability  {answer.chance} ({_asked(answer)})",
     ]
     if answer.confidence:
@@ -226,11 +232,16 @@ def _risk_lines(answer: Answer) -> list[str]:
 
 
 def _notes(**notes: str) -> list[str]:
-    return [f"{heading}: {printable(text)}" for heading, text in notes.items() if text]
+    wrapper = textwrap.TextWrapper(
+        LETTERS, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return [
+        wrapper.fill(f"{heading}: {printable(text)}") for heading, text in notes.items() if text
+    ]
 
 
 def assumptions(answer: Assessment | Solution) -> list[str]:
-    """What an answer ignored, guarantees and assumes, a line each."""
+    """What an answer ignored, guarantees and assumes, a paragraph each."""
     lines = _notes(read=answer.reading, ignored=", ".join(answer.ignored))
     if answer.confidence:
         sure = f"with {_percent(answer.confidence)} confidence"
@@ -245,10 +256,9 @@ def plan(answers: Sequence[Assessment | Solution]) -> str:
     """The answers for several capacities, with a row for each."""
     rows = [["capacity", "profit", "weight", "C*", "overflow", "verdict", "items"]]
     for answer in answers:
-        numbers = answer.capacity, answer.profit, _weight(answer), answer.c_star
+        numbers = f"{answer.capacity:,.12g}", f"{answer.profit:,.12g}", _weight(answer), answer.room
         chance = f"{answer.chance} ({_overflows(answer)})" if answer.confidence else answer.chance
-        texts = chance, answer.verdict, listed(answer.names) or "nothing"
-        rows.append([*(f"{number:,.12g}" for number in numbers), *texts])
+        rows.append([*numbers, chance, answer.verdict, listed(answer.names) or "nothing"])
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
     return "\n".join([f"At {_asked(answers[0])}:", *lines, *assumptions(answers[0])])
@@ -271,7 +281,7 @@ def _model_of_weights(risk: Risk) -> str:
         doubt = ", or can pass that limit"
     return (
         f"weights {model}. If they are correlated, rising together{doubt}, the risk can be far "
-        "higher. Past weighings (--weighings) give an answer without these assumptions"
+        "higher. A log of past weighings gives an answer without these assumptions"
     )
 
 

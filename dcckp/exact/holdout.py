@@ -11,7 +11,6 @@ is "learn then test" with a fixed sequence (Angelopoulos, Bates, Candès, Jordan
 
 import bisect
 import itertools
-import math
 import time
 from collections.abc import Iterator
 
@@ -52,10 +51,8 @@ def _check_enough(rows: int, spare: int, alpha: float, confidence: float) -> Non
     cause = f"alpha {alpha:g} needs at least {needed + spare:,} rows of weighings"
     if spare:
         cause += f" ({needed:,} to test packings on, and {spare} more to propose them from)"
-    lowest = upper_limit(0, rows - spare, confidence)
-    unit = 10.0 ** math.floor(math.log10(lowest) - 2)
-    lowest = math.ceil(lowest / unit) * unit  # rounded up, so that it works as it is printed
-    allows = f"an alpha of {lowest:.3g} or more" if lowest < 1 else "no alpha"
+    lowest = messages.rounded_up(upper_limit(0, rows - spare, confidence), 3)
+    allows = "no alpha" if lowest == "1" else f"an alpha of {lowest} or more"
     raise ValueError(
         f"at a confidence of {confidence:g}, {cause}, and there are {rows:,}. These allow "
         f"{allows}: weigh on more occasions, or accept more risk"

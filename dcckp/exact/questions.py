@@ -286,7 +286,7 @@ def solve(
                 f"are not shown to be safe by the {alone.tested_rows:,} rows that solve tests on"
             )
         raise ValueError(
-            f"the included items alone {fault}: they need a capacity of {alone.c_star:,.12g}, "
+            f"the included items alone {fault}: they need a capacity of {alone.room}, "
             f"and at {capacity:,} their overflow probability is {alone.chance}. They are "
             f"{listed(alone.names)[:300]}"
         )

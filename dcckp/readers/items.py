@@ -123,8 +123,8 @@ def _check_no_log(table: Table, items: Items) -> None:
         is_repeat = pd.Index(np.fromiter(map(hash, marks), int)).duplicated()  # hashes spare memory
         cause = (
             f"is repeated beside the dates in {dates[0]}, as in a log of weighings: give it as "
-            "weighings (--weighings FILE), beside a table with one row for each item; or delete "
-            "the dates if each row is an item of its own"
+            "the weighings, beside a table with one row for each item; or delete the dates if "
+            "each row is an item of its own"
         )
         table.sheet.refuse("the item", labels[is_repeat & (labels != "")], cause)
 

@@ -82,7 +82,7 @@ def test_items_by_name():
         ({"exclude": [True, False]}, "index or its name"),
         ({"include": 3, "exclude": 3}, "'drum' is both included and excluded"),
         ({"include": "drum", "exclude": "drum"}, "included too"),
-        ({"include": "3 x pallet"}, "alone are unsafe.*102.088.*0.0271.*3 × pallet"),
+        ({"include": "3 x pallet"}, "alone are unsafe.*102.1,.*0.0272.*3 × pallet"),
         ({"capacity": -1}, "capacity must be"),
     ],
 )

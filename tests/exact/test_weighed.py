@@ -215,10 +215,12 @@ def test_too_few_rows(alpha, confidence, needed):
 
 def test_what_the_answers_say():
     found, judged = dcckp.solve(SMALL, alpha=0.1), dcckp.assess(SMALL, NAMES, alpha=0.1)
-    assert "with 95% confidence, the packing overflows on at most 10% of occasions" in str(found)
+    promise = "with 95% confidence, the packing overflows on at most 10% of occasions"
+    assert promise in " ".join(str(found).split())
     assert f"overflowed on {found.overflows} of {found.tested_rows} rows" in str(found)
     assert "proven optimal" not in str(found) and "the future is like" in found.model
-    assert "NOT shown to be safe" in str(judged) and "not chosen on these rows" in str(judged)
+    assert "NOT shown to be safe" in str(judged)
+    assert "not chosen on these rows" in " ".join(str(judged).split())
     assert f"overflowed on {(TABLE.sum(axis=1) > 55).sum()} of 100 rows" in str(judged)
 
 
