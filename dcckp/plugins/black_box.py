@@ -20,6 +20,12 @@ from ..problem.risk import Task, c_star, safety
 from .referee import REPEATED_ITEM, Referee, name_best, spend, tick, unknown_item
 from .rng import Random
 
+NO_SUCH_FACT = (
+    "The problem has no {0}. Its items are hidden, and only an evaluation tells of them. To use "
+    "them all the same, give your function a further parameter, and pass them in: "
+    "functools.partial(mine, profits=knapsack.profits)."
+)
+
 
 @dataclass(frozen=True)
 class Packing:
@@ -160,6 +166,9 @@ class Problem:
         self._chooses_best = True  # until the algorithm reports one itself
         self._best_items: frozenset[int] = frozenset()
         self._leader: Packing | None = None  # of the packings that `problem(bits)` has made
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(NO_SUCH_FACT.format(name))
 
     def evaluate(self, items: Iterable[int]) -> Packing:
         """Spend an evaluation.

@@ -77,3 +77,20 @@ def test_tampering_does_not_reach_the_score():
 
     runs = dcckp.experiment(algorithm=[honest, partial(honest, tamper=True)], workers=1, **SHORT)
     assert (runs.groupby("run").offline_error.nunique() == 1).all()
+
+
+@pytest.mark.parametrize("decorator", [lambda f: f, dcckp.compiled], ids=["plain", "compiled"])
+def test_the_items_are_hidden_and_can_be_passed_in(decorator):
+    def peeks(problem, rng):
+        problem.report(problem.evaluate([problem.profits.argmax()]))
+
+    def mine(problem, rng, profits):
+        problem.report(problem.evaluate([profits.argmax()]))
+
+    advice = r"no profits. Its items are hidden.*partial\(mine, profits=knapsack.profits\)"
+    with pytest.raises((AttributeError, ValueError), match=advice):
+        dcckp.history(algorithm=decorator(peeks))
+    knapsack = dcckp.benchmark(shift=100)
+    told = partial(decorator(mine), profits=knapsack.profits)
+    run = dcckp.history(algorithm=told, iterations=1, warmup=0)
+    assert run.log.profit.tolist() == [knapsack.profits.max()]

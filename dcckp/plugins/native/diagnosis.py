@@ -7,6 +7,8 @@ import os
 import re
 from types import FunctionType
 
+from ..black_box import NO_SUCH_FACT
+
 _PLAIN = "Or remove @dcckp.compiled: the run is the same, only slower."
 _CONSTANTS = "numbers, text, tuples and NumPy arrays"
 SET_ORDER = "A set has no fixed order. Go through sorted(...) of it."
@@ -39,6 +41,7 @@ _CAUSES = {
         "It gives problem.{0} the types ({1}). A packing comes from an evaluation, and items are a "
         "set, list, tuple, range or array of indices."
     ),
+    r"Unknown attribute '(\w+)' of type Problem": NO_SUCH_FACT,
     r"Unknown attribute '(\w+)' of type ([\w ]+)": (
         "In compiled code, the type {1} has no attribute {0}. The manual lists what there is."
     ),
