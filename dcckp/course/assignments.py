@@ -56,7 +56,7 @@ def _cells(exercise: Exercise, solution: Solution | None) -> list[NotebookNode]:
 
 def _assignment(path: Path, checked: set[str]) -> NotebookNode | None:
     """A chapter's exercises alone, so that marking does not have to run the chapter."""
-    chapter = material.read(path)
+    chapter = material.read_for_students(path)
     exercises = material.exercises(chapter, path.name)
     if not exercises:
         return None

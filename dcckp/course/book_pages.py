@@ -12,7 +12,6 @@ from nbformat.v4 import new_markdown_cell
 
 from ..plots.motion import MIME_TYPE, Moving
 from . import material
-from .chapters import Verdict
 from .material import Solution
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -28,7 +27,7 @@ def _folded(number: str, solution: Solution) -> NotebookNode:
         f'<details class="solution"><summary>Solution to {number}</summary>',
         solution.explanation.removeprefix(f"**{number}** "),
         _fenced(f"{solution.imports}\n\n{solution.cell.source}", "python"),
-        _fenced(_printed(solution.cell), "text"),
+        _fenced(material.printed(solution.cell), "text"),
         "</details>",
     ]
     return new_markdown_cell("\n\n".join(parts))
@@ -61,31 +60,21 @@ def _drop_widgets(notebook: NotebookNode) -> None:
             cell.outputs = [one for one in cell.outputs if _WIDGET not in one.get("data", {})]
 
 
-def _printed(cell: NotebookNode) -> str:
-    return "".join(output.get("text", "") for output in cell.outputs)
-
-
-def as_html(output: NotebookNode) -> str:
+def as_html(output: NotebookNode, **options: object) -> str:
     """A moving figure, for a page that loads Plotly."""
     description = output.data.get("text/plain", "A figure").partition("\n")[0]
     figure = Moving(description, output.data[MIME_TYPE])
-    inside = figure.to_html(include_plotlyjs=False, full_html=False)
+    inside = figure.to_html(include_plotlyjs=False, full_html=False, **options)
     return (
         f'<div class="moving" role="figure" aria-label="{html.escape(description)}">{inside}</div>'
     )
 
 
 def page(path: Path, student: bool) -> NotebookNode:
-    notebook = material.read(path)
+    notebook = material.read_for_students(path) if student else material.read(path)
     material.drop_cells(notebook, "solutions", "notebook-only", "widget")
     solutions = {} if student else material.solutions(path)
     for exercise in material.exercises(notebook, path.name):
-        solved = Verdict(exercise.number, answered=True, correct=True)
-        if student and str(solved) in _printed(exercise.cell):
-            raise ValueError(
-                f"{path} was saved with the answer to exercise {exercise.number}, which students "
-                "would see: make it a blank again, run its cell, and save"
-            )
         exercise.cell.outputs = []
         if exercise.number in solutions:
             below = notebook.cells.index(exercise.cell) + 1

@@ -9,6 +9,7 @@ A chapter's cells have tags:
     notebook-only   advice for Jupyter, which the book leaves out
     widget          sliders that need a kernel, which the book leaves out too
     race            the moving figure that also opens the book
+    still=N         the frame of a moving figure that `refresh` saves as a picture; else the last
     hide-input      code that is folded away; its first line is a comment that says what it does
 """
 
@@ -25,6 +26,8 @@ from nbformat import NotebookNode
 from .chapters import NOTEBOOKS, ROOT, SELF_CHECKS, SOLUTIONS
 
 _CHECK = re.compile(r"""^course\.check\(\s*["']([^"']+)["'].*\)\s*\Z""", re.MULTILINE | re.DOTALL)
+_BLANK = re.compile(r"^[^#\n]*\.\.\.", re.MULTILINE)  # three dots that are not in a comment
+_SOLVED = re.compile(r"^Exercise (\S+): correct\.$", re.MULTILINE)  # as a `Verdict` prints it
 _LOCAL_LINK = re.compile(r"(!?)\[([^\]]*)\]\((?!\w+:|#)([^)#\s]+)(#[^)]*)?\)")
 # In commands and prose: a path as a clone has it, and as a copy does.
 _PATHS = {r"\.\./data/": "data/", r"(?<![\w/])notebooks/(?=\w)": ""}
@@ -83,6 +86,23 @@ def exercises(chapter: NotebookNode, name: str) -> list[Exercise]:
         blank = cell.source[: check.start()].rstrip()
         found[number] = Exercise(number, above, cell, blank, check[0].strip())
     return list(found.values())
+
+
+def printed(cell: NotebookNode) -> str:
+    return "".join(output.get("text", "") for output in cell.get("outputs", []))
+
+
+def read_for_students(path: Path) -> NotebookNode:
+    """A notebook, unless it gives an answer away, as when a teacher has tried one and saved it."""
+    notebook = read(path)
+    filled = [one.number for one in exercises(notebook, path.name) if not _BLANK.search(one.blank)]
+    solved = [number for cell in notebook.cells for number in _SOLVED.findall(printed(cell))]
+    if numbers := filled + solved:
+        raise ValueError(
+            f"{path} was saved with the answer to exercise {numbers[0]}, which students would get: "
+            "put ... in its place, run its cell, and save"
+        )
+    return notebook
 
 
 def solutions(chapter: Path) -> dict[str, Solution]:
@@ -155,7 +175,7 @@ def _content(name: str, places: Places, student: bool) -> bytes:
         return _moved(source.read_text(encoding="utf-8"), name, places).encode()
     if source.suffix != ".ipynb":
         return source.read_bytes()
-    notebook = read(source)
+    notebook = read_for_students(source) if student else read(source)
     if student:
         drop_cells(notebook, "solutions")
     for cell in notebook.cells:
@@ -167,18 +187,17 @@ def _content(name: str, places: Places, student: bool) -> bytes:
 def copy_course(folder: Path, student: bool = False) -> str:
     """Write the files that are missing, so that no edit is lost. Returns what was done."""
     places = _places(student)
-    copied = kept = 0
-    for name, place in places.items():
-        target = folder / place
-        if os.path.lexists(target):
-            kept += 1
-        else:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(_content(name, places, student))
-            copied += 1
+    missing = {
+        folder / place: _content(name, places, student)
+        for name, place in places.items()
+        if not os.path.lexists(folder / place)
+    }
+    for target, content in missing.items():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(content)
 
-    message = f"Copied {copied} files to {folder}"
-    if kept:
+    message = f"Copied {len(missing)} files to {folder}"
+    if kept := len(places) - len(missing):
         message += f"; left {kept} that were there as they are"
     if student and chapters(folder / SOLUTIONS):
         message += ".\nThe solutions that were there are still there: use a new folder for students"
