@@ -2,6 +2,7 @@
 
 import base64
 import html
+import json
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +17,9 @@ MOST_BUTTONS = 2  # with more frames, the control is a slider
 Spec: TypeAlias = dict[str, Any]  # a part of a figure, as Plotly has it in JSON
 Axis: TypeAlias = tuple[str, float, float] | tuple[str, float, float, str]
 
-_CONFIG = {"displayModeBar": False, "responsive": True, "typesetMath": False}
+# JupyterLab fits a figure to its width by itself, and a responsive one loses its height there.
+_IN_JUPYTER = {"displayModeBar": False, "responsive": False, "typesetMath": False}
+_ON_A_PAGE = _IN_JUPYTER | {"responsive": True}
 _HEIGHT = 460  # in pixels, of a figure with one panel
 _AT_ONCE = {"mode": "immediate", "frame": {"duration": 0}, "transition": {"duration": 0}}
 _IN_TURN = _AT_ONCE | {"frame": {"duration": 180}, "fromcurrent": True}
@@ -50,6 +53,10 @@ class Moving:
         return f"A moving figure: {self.description}"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
+        import plotly.io
+
+        if plotly.io.renderers.default == "colab":
+            return plotly.io.base_renderers.ColabRenderer(_ON_A_PAGE).to_mimebundle(self.figure)
         return {MIME_TYPE: self.figure}
 
     def to_html(self, **options: Any) -> str:
@@ -74,24 +81,29 @@ class Moving:
         import plotly.io
 
         height = f"{self.figure['layout'].get('height', _HEIGHT)}px"
-        usual = {"config": _CONFIG, "auto_play": False, "validate": False, "default_height": height}
-        return plotly.io.to_html(self.figure, **usual | options)
+        usual = {"config": _ON_A_PAGE, "auto_play": False, "validate": False}
+        return plotly.io.to_html(self.figure, **usual | {"default_height": height} | options)
 
 
-def _text(text: object) -> str:
-    """Plotly takes text for HTML."""
-    return html.escape(str(text), quote=False).replace("\n", "<br>")
+def _text(given: Any) -> Any:
+    """A text, or those in a list, as Plotly takes them: in HTML."""
+    if isinstance(given, list):
+        return list(map(_text, given))
+    if isinstance(given, str):
+        return html.escape(given, quote=False).replace("\n", "<br>")
+    return given
 
 
 def _spec(trace: Any) -> Spec:
-    """Numbers go as bytes, as a notebook would give each a line of its own."""
-    spec = trace.to_plotly_json()
-    for axis in "xy":
-        numbers = np.array(spec[axis] if len(spec[axis]) else [np.nan], "<f4")
+    """A trace in plain JSON. Its points go as bytes, as a notebook would give each a line."""
+    import plotly.io
+
+    spec = json.loads(plotly.io.json.to_json_plotly(trace))
+    for axis in spec.keys() & {"x", "y"}:
+        numbers = np.array(spec[axis] or [np.nan], "<f4")
         spec[axis] = {"dtype": "f4", "bdata": base64.b64encode(numbers.tobytes()).decode()}
-    for field in spec.keys() & {"name", "text", "hovertext"}:
-        given = spec[field]
-        spec[field] = _text(given) if isinstance(given, str) else list(map(_text, given))
+    for field in spec.keys() & {"name", "text", "hovertext", "customdata"}:
+        spec[field] = _text(spec[field])
     return spec
 
 
@@ -118,38 +130,70 @@ def _frames(states: list[list[Spec]], first_place: int) -> list[Spec]:
     ]
 
 
-def _controls(labels: list[str], first: int, plays: bool) -> Spec:
-    letters = LETTERS * 2 // 3 if plays else LETTERS
-    steps = [
-        {
-            "label": _text(textwrap.fill(label, letters)),
-            "method": "animate",
-            "args": [[str(i)], _AT_ONCE],
-        }
-        for i, label in enumerate(labels)
+def _animate(frames: list[Spec | str], pace: Spec = _AT_ONCE) -> Spec:
+    """What a control does: go through some frames, each given whole or by its name."""
+    return {"method": "animate", "args": [frames, pace]}
+
+
+def _choices(captions: list[str], letters: int, *before: Spec) -> list[Spec]:
+    """A control for each frame."""
+    return [
+        {"label": _text(textwrap.fill(caption, letters))} | _animate([*before, str(place)])
+        for place, caption in enumerate(captions)
     ]
-    buttons = _BELOW | {"type": "buttons", "direction": "right", "pad": {"t": 52}}
-    if len(steps) <= MOST_BUTTONS:
-        return {"updatemenus": [buttons | {"buttons": steps, "active": first}]} if steps else {}
-    slider = _BELOW | {"steps": steps, "active": first, "pad": {"t": 46, "l": 62 * plays}}
-    slider |= {"ticklen": 0, "minorticklen": 0, "font": {"size": 1, "color": "white"}}
-    slider |= {"currentvalue": {"font": {"size": 13, "color": "black"}}}
-    play = {
-        "label": "▶ ❚❚",
-        "method": "animate",
-        "args": [None, _IN_TURN],
-        "args2": [[None], _AT_ONCE],
+
+
+def _buttons(*buttons: Spec) -> Spec:
+    return _BELOW | {
+        "type": "buttons",
+        "direction": "right",
+        "pad": {"t": 52},
+        "buttons": [*buttons],
     }
-    return {
-        "sliders": [slider],
-        "updatemenus": [buttons | {"buttons": [play], "active": -1}] * plays,
-    }
+
+
+def _slider(steps: list[Spec], first: int, indent: int = 0) -> Spec:
+    place = _BELOW | {"pad": {"t": 46, "l": indent}}
+    no_ticks = {"ticklen": 0, "minorticklen": 0, "font": {"size": 1, "color": "white"}}
+    caption = {"currentvalue": {"font": {"size": 13, "color": "black"}}}
+    return place | no_ticks | caption | {"steps": steps, "active": first}
+
+
+def _player(captions: list[str], frames: list[Spec], first: int) -> Spec:
+    """A slider, and beside it a button to play or, while it plays, one to pause.
+
+    No script runs in a notebook that is only opened. So the frames do the work, and get a layout
+    for it: each moves the slider, and makes the pause button stop at itself.
+    """
+    playing = {"updatemenus": [{"visible": False}, {"visible": True}]}
+    stopped = {"updatemenus": [{"visible": True}, {"visible": False}]}
+    steps = _choices(captions, LETTERS * 2 // 3, {"layout": stopped})
+    pauses = [step | {"label": "Pause"} for step in steps]
+    for place, frame in enumerate(frames):
+        menus = {"updatemenus": [{}, {"buttons": [pauses[place]]}]}
+        is_last = frame is frames[-1]
+        frame["layout"] = {"sliders": [{"active": place}]} | (stopped if is_last else menus)
+
+    names = [frame["name"] for frame in frames]
+    play = {"label": "▶ Play"} | _animate([{"layout": playing}, *names], _IN_TURN)
+    buttons = [_buttons(play) | {"showactive": False}, _buttons(pauses[first]) | {"visible": False}]
+    return {"sliders": [_slider(steps, first, indent=72)], "updatemenus": buttons}
+
+
+def _controls(captions: list[str], frames: list[Spec], first: int, plays: bool) -> Spec:
+    if not frames:
+        return {}
+    if len(frames) <= MOST_BUTTONS:
+        return {"updatemenus": [_buttons(*_choices(captions, LETTERS)) | {"active": first}]}
+    if plays:
+        return _player(captions, frames, first)
+    return {"sliders": [_slider(_choices(captions, LETTERS), first)]}
 
 
 def _axis(title: str, low: float, high: float, scale: str = "linear") -> Spec:
     ends = np.log10([low, high]) if scale == "log" else np.array([low, high], float)
     return {
-        "title": {"text": _text(title), "standoff": 6},
+        "title": {"text": _text(str(title)), "standoff": 6},
         "showticklabels": bool(title),
         "type": scale,
         "range": ends.tolist(),
@@ -210,9 +254,10 @@ def moving(
         )
     layout: Spec = {f"{name[0]}axis{name[1:]}": _axis(*axis) for name, axis in axes.items()}
     if "x2" in axes:
-        layout["yaxis"]["domain"], layout["yaxis2"]["domain"] = [0.46, 1], [0, 0.31]
+        layout["yaxis"]["domain"], layout["yaxis2"]["domain"] = [0.52, 1], [0, 0.38]
         layout["xaxis2"]["anchor"], layout["yaxis2"]["anchor"] = "y2", "x2"
-    layout |= _controls(list(frames or {}), first, plays) | {
+    changes = _frames(states, len(fixed))
+    layout |= _controls(list(map(str, frames or {})), changes, first, plays) | {
         "height": 620 if "x2" in axes else _HEIGHT,
         "margin": {"l": 50, "r": 12, "t": 12, "b": 40},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
@@ -220,5 +265,5 @@ def moving(
         "template": {"data": {"scatter": [{"mode": "lines"}]}},
     }
     data = fixed + (states[first] if states else [])
-    figure = {"data": data, "layout": layout, "frames": _frames(states, len(fixed))}
-    return Moving(description, figure | {"config": _CONFIG})
+    figure = {"data": data, "layout": layout, "frames": changes}
+    return Moving(description, figure | {"config": _IN_JUPYTER})

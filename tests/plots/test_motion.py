@@ -4,6 +4,7 @@ import base64
 import json
 
 import numpy as np
+import plotly.io
 import pytest
 from plotly.graph_objects import Figure, Scatter
 
@@ -41,7 +42,7 @@ def test_each_frame_has_the_runs_at_its_moment():
     for frame, t in enumerate(moments):
         front, capacity, *of_runs = traces(played, frame)
         assert np.mean(front["y"] == optima[front["x"].astype(int)]) > 0.9  # but for a step's edge
-        for run, (members, best, errors) in zip(runs, [of_runs[:3], of_runs[3:]]):
+        for run, (members, best, errors, _) in zip(runs, [of_runs[:4], of_runs[4:]]):
             now = run.at(t).iloc[0]
             in_view = run.populations[t].query(f"{front['x'][0]} <= c_star <= {front['x'][-1]}")
             assert (capacity["x"][0], best["y"][0]) == (now.capacity, now.profit)
@@ -69,6 +70,42 @@ def test_unlike_runs_get_a_front_and_a_capacity_each():
     exact, chernoff, capacities, *_ = traces(plots.play(runs), -1)
     assert (exact["y"] >= chernoff["y"]).all() and (exact["y"] > chernoff["y"]).any()
     assert set(capacities["x"]) == {run.at(399).capacity[0] for run in runs}
+
+
+def test_each_line_ends_in_its_total_and_name_even_in_a_tie():
+    algorithms = ["ea", "tracker", dcckp.variant("ea", "twin")]
+    runs = [dcckp.history(algorithm=one, **SHORT) for one in algorithms]
+    played = plots.play(runs)
+    labels = [trace for trace in traces(played, -1) if "text" in trace]
+    totals, names = zip(*(label["text"][0].split() for label in labels))
+    assert names == ("(1+1)-EA", "tracker", "twin")
+    numbers = [float(total.replace("k", "e3").replace("M", "e6")) for total in totals]
+    assert numbers == pytest.approx([400 * run.offline_error for run in runs], rel=0.05)
+    first, lowest, last = (label["y"][0] for label in labels)
+    top = played.figure["layout"]["yaxis2"]["range"][1]
+    assert 0 < lowest < first < last < top and last - first > 0.1 * top
+
+
+def test_ordinary_traces():
+    def dots(size):
+        own = {"marker_size": np.array([size, 9]), "customdata": np.array(["<a>", "b"])}
+        return [Scatter(y=np.array([1.0, size]), hovertext=np.arange(2), **own)]
+
+    frames = {size: dots(size) for size in (3, 4, 5)}
+    moving = plots.moving("dots", dots(1), frames, plays=True, x=("x", 0, 1), y=("y", 0, 9))
+    figure = json.loads(json.dumps(moving.figure))
+    assert [frame["data"][0]["marker"]["size"] for frame in figure["frames"]] == [
+        [size, 9] for size in frames
+    ]
+    assert "x" not in figure["data"][0] and figure["data"][0]["customdata"] == ["&lt;a&gt;", "b"]
+
+
+def test_colab_gets_plotlys_own_output(monkeypatch):
+    moving = plots.moving("a line", [Scatter(y=[0, 1])], x=("x", 0, 1), y=("y", 0, 1))
+    assert list(moving._repr_mimebundle_()) == ["application/vnd.plotly.v1+json"]
+    monkeypatch.setattr(plotly.io.renderers, "default", "colab")
+    [(kind, page)] = moving._repr_mimebundle_().items()
+    assert kind == "text/html" and "Plotly.newPlot" in page and '"displayModeBar": false' in page
 
 
 def test_a_users_name_stays_text():
