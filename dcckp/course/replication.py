@@ -15,6 +15,8 @@ from ..study.one_run import history
 from . import chapters
 
 SETTING = ["instance", "r", "tau", "delta", "alpha"]  # what the paper varies
+SHORT = {"bounded-strongly-correlated": "correlated"}  # the second instance, on the page
+_SIGNS = {"holds": "✔", "mostly holds": "(✔)", "does not hold": "✘", "not shown": "?"}
 
 
 def verdict(support: int, against: int, undecided: int) -> str:
@@ -144,4 +146,16 @@ class Report:
 
 def shown(table: pd.DataFrame) -> tables.Shown:
     """A table for the page, with the long name of the second instance cut short."""
-    return tables.Shown(table.replace({"bounded-strongly-correlated": "correlated"}))
+    return tables.Shown(table.replace(SHORT))
+
+
+def shown_verdicts(claims: pd.DataFrame) -> Markdown:
+    """A table of claims that fits a phone, in which those that fail stand out."""
+    lines = ["| claim | verdict | tests for, against, undecided |", "|---|---|---|"]
+    for row in claims.to_dict("records"):
+        cells = [row["claim"], f"{_SIGNS[row['verdict']]} {row['verdict']}"]
+        if row["verdict"] == "does not hold":
+            cells = [f"**{text}**" for text in cells]
+        counts = f"{row['for']}, {row['against']}, {row['undecided']}"
+        lines.append(f"| {' | '.join(cells)} | {counts} |")
+    return Markdown("\n".join(lines))
