@@ -148,8 +148,13 @@ def links(markdown):
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
-    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    """Those that hold everywhere: GitHub and the book go by a heading, JupyterLab by our tag."""
+    tagged = re.findall(r'^<a id="(.*)"></a>\n\n#+ (.*)', page.read_text("utf-8"), re.M)
+    return [
+        anchor
+        for anchor, heading in tagged
+        if anchor == re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+    ]
 
 
 def free_port():

@@ -20,6 +20,7 @@ import nbformat
 import plotly.offline
 
 from ..common import messages
+from ..plots.motion import MIME_TYPE
 from . import book_pages, material, outputs
 from .chapters import NOTEBOOKS, ROOT, SELF_CHECKS, SOLUTIONS
 
@@ -27,6 +28,7 @@ FRAME = ROOT / "docs" / "book"
 _NEEDED = ("sphinx", "myst_nb", "sphinx_book_theme", "sphinx-mathjax-offline")
 # The renderer, its fonts, and the commands that it loads on demand, such as \boldsymbol.
 _MATHJAX = ("tex-chtml.js", "output/chtml/fonts/woff-v2/*", "input/tex/extensions/*")
+_RACE_HEIGHT = "clamp(440px, 100vh - 190px, 620px)"  # what the title leaves of the first screen
 
 
 def _copy(files: Iterable[Path], folder: Path, target: Path) -> None:
@@ -46,7 +48,9 @@ def _linked_files(markdown: str, page: Path, root: Path) -> Iterator[Path]:
             yield file
 
 
-def _without_source_code(markdown: str) -> str:
+def _manual_page(markdown: str) -> str:
+    """Without links to source code, and without the anchors that only JupyterLab needs."""
+    markdown = re.sub(r'^<a id=".*"></a>$', "", markdown, flags=re.MULTILINE)
     return re.sub(r"\[([^\]]*)\]\(\.\./dcckp/[^)]*\)", r"\1", markdown)
 
 
@@ -61,7 +65,7 @@ def _gather_pages(folder: Path, root: Path, source: Path, student: bool) -> None
 
     (source / "docs").mkdir(exist_ok=True)
     for path in root.glob("docs/*.md"):
-        text = _without_source_code(path.read_text(encoding="utf-8"))
+        text = _manual_page(path.read_text(encoding="utf-8"))
         (source / "docs" / path.name).write_text(text, encoding="utf-8")
         _copy(_linked_files(text, path, root), root, source)
 
@@ -77,9 +81,11 @@ def _gather_frame(chapters: Path, source: Path) -> None:
     )
     cells = material.read(NOTEBOOKS / "08_tracker.ipynb").cells
     [race] = (cell.outputs[-1] for cell in cells if material.has_tag(cell, "race"))
-    (source / "race.html").write_text(book_pages.as_html(race), encoding="utf-8")
+    del race.data[MIME_TYPE]["layout"]["height"]
+    html = book_pages.as_html(race, default_height=_RACE_HEIGHT)
+    (source / "race.html").write_text(html, encoding="utf-8")
     contents = (FRAME / "index.md").read_text(encoding="utf-8")
-    contents = contents.replace("\nnotebooks/", f"\n{chapters.as_posix()}/")
+    contents = contents.replace("notebooks/", f"{chapters.as_posix()}/")
     (source / "index.md").write_text(contents, encoding="utf-8")
 
 

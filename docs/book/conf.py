@@ -25,6 +25,7 @@ mathjax3_config = {"options": {"enableMenu": False}}  # which offers parts that 
 
 nb_execution_mode = "off"
 nb_merge_streams = True
+nb_render_markdown_format = "myst"  # which has tables
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 
@@ -50,6 +51,7 @@ html_show_copyright = False
 html_theme_options = {
     "use_download_button": False,
     "use_fullscreen_button": False,
+    "back_to_top_button": False,  # it would cover a figure's caption on a phone
     "home_page_in_toc": True,
     "footer_content_items": [],
     "navbar_persistent": [],  # the sidebar has the search already

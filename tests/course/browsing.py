@@ -51,19 +51,61 @@ def new_page(home):
         browser.close()
 
 
+def wait_until_drawn(figure):
+    figure.locator(".scatterlayer .trace").first.wait_for(state="attached")
+    figure.page.wait_for_function(_FITS, arg=figure.element_handle())
+
+
+def drag(figure, share):
+    """Take the slider's grip with the mouse, and put it down at this share of its rail."""
+    mouse, grip = figure.page.mouse, figure.locator(".slider-grip-rect")
+    grip.hover()
+    rail = figure.locator(".slider-rail-touch-rect").bounding_box()
+    mouse.down()
+    mouse.move(rail["x"] + share * rail["width"], rail["y"] + rail["height"] / 2, steps=3)
+    mouse.up()
+
+
 def move(figure):
     """Use a moving figure's control with the mouse, and wait until its picture has changed."""
     page = figure.page
-    figure.locator(".scatterlayer .trace").first.wait_for(state="attached")
-    page.wait_for_function(_FITS, arg=figure.element_handle())
+    wait_until_drawn(figure)
     before = figure.evaluate(_PICTURE)
-    if (rail := figure.locator(".slider-rail-touch-rect")).count():
-        rail.scroll_into_view_if_needed()
-        box = rail.bounding_box()
-        page.mouse.click(box["x"] + 0.85 * box["width"], box["y"] + box["height"] / 2)
+    if figure.locator(".slider-grip-rect").count():
+        drag(figure, 0.85)
     elif (buttons := figure.locator(".updatemenu-button")).count():
         buttons.last.click()
     else:
         figure.locator(".point").first.hover(force=True)
     changed = f"([figure, before]) => ({_PICTURE})(figure) != before"
     page.wait_for_function(changed, arg=[figure.element_handle(), before], timeout=20_000)
+
+
+def check_playing(figure, last):
+    """Each press counts, and the button says what it will do. `last` is in the last caption."""
+    button, caption = figure.locator(".updatemenu-button"), figure.locator(".slider-label").first
+
+    def iteration():
+        return int(re.search(r"[\d,]+", caption.text_content())[0].replace(",", ""))
+
+    def play():
+        expect(button).to_have_text("▶ Play")
+        before = caption.text_content()
+        button.click()
+        expect(button).to_have_text("Pause")
+        expect(caption).not_to_have_text(before)
+
+    drag(figure, 0.7)
+    play()
+    expect(caption).to_contain_text(last)
+    play()  # from the start again
+    button.click()
+    expect(button).to_have_text("▶ Play")
+    paused = iteration()
+    figure.page.wait_for_timeout(600)
+    assert iteration() == paused < int(last.replace(",", ""))
+    play()
+    assert iteration() > paused
+    drag(figure, 1)  # which stops it
+    expect(caption).to_contain_text(last)
+    play()

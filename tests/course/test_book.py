@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -15,11 +16,12 @@ from dcckp import cli, course
 from dcckp.course import book, book_pages, material
 
 from ..support import CHAPTERS, NOTEBOOKS, moving_outputs, python
-from .browsing import CUT_OFF, LAPTOP, PHONE, expect, move, new_page
+from .browsing import CUT_OFF, LAPTOP, PHONE, expect, move, new_page, wait_until_drawn
 
 BOXES = (
     "article :is(pre, .highlight, .output, div.math mjx-container, .pst-scrollable-table-container)"
 )
+BOXES_OF = "all => all.map(one => one.getBoundingClientRect().toJSON())"
 DEFINITIONS = {
     "offline error": "how far the best packing",
     "Chernoff": "Proposition 2: Chernoff",
@@ -93,6 +95,35 @@ def check_contents_on_a_phone(page, site):
         expect(page.get_by_role("heading", name=entry)).to_be_in_viewport()
 
 
+def check_first_screen(page, site):
+    page.set_viewport_size({"width": 1366, "height": 660})  # a small laptop's window
+    page.goto((site / "index.html").as_uri())
+    for part in ("article h1 + p", ".moving .updatemenu-button", ".moving .slider-grip-rect"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    for size in (page.viewport_size, PHONE):
+        page.set_viewport_size(size)
+        race = page.locator(".moving")
+        wait_until_drawn(race)
+        edge = race.bounding_box()
+        labels = race.locator(".textpoint").evaluate_all(BOXES_OF)
+        labels.sort(key=lambda box: box["top"])
+        assert len(labels) == 4 and all(box["right"] <= edge["x"] + edge["width"] for box in labels)
+        assert all(upper["bottom"] <= lower["top"] + 2 for upper, lower in pairwise(labels))
+
+
+def check_a_phone(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "notebooks" / "06_replication.html").as_uri())
+    verdicts = page.locator("article table", has_text="does not hold").first
+    box = verdicts.locator("th").last.bounding_box()
+    assert box["x"] + box["width"] <= PHONE["width"]
+    expect(page.get_by_text("Back to top")).to_have_count(0)
+    page.goto((site / "notebooks" / "07_true_optimum.html").as_uri())
+    formula = page.locator("mjx-container.is-too-wide").first
+    hint = formula.evaluate("one => parseFloat(getComputedStyle(one, '::before').height)")
+    assert hint > 12  # it has a line of its own
+
+
 def check_figures(texts):
     """`texts` has a page's name and an alternative text for each figure."""
     described = [text for _, text in texts if text.startswith("Figure: ")]
@@ -142,6 +173,8 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
         check_search(page, site)
         check_reference(page, site)
         check_contents_on_a_phone(page, site)
+        check_a_phone(page, site)
+        check_first_screen(page, site)
         assert refused == []
 
     saved = {Path(name).stem: len(moving_outputs(NOTEBOOKS / name)) for name in CHAPTERS}
@@ -193,18 +226,35 @@ def test_a_teachers_copy_makes_a_book_for_students_without_any_answer(tmp_path):
     assert list(site.rglob("self_checks.py")) == []
     with new_page(site.as_uri()) as (page, refused):
         page.goto((site / "index.html").as_uri())
-        page.locator("article").get_by_role("link", name="1. The problem").click()
+        page.locator("article").get_by_role("link", name="chapter 1", exact=True).click()
         expect(page.locator("article")).to_contain_text("How many packings has this bag?")
         page.wait_for_load_state()
         assert page.get_by_alt_text("My bag").evaluate("image => image.naturalWidth")
         assert refused == []
 
 
-def test_an_answer_that_was_saved_in_a_chapter_is_kept_from_students(tmp_path, capsys):
-    material.copy_course(tmp_path)
-    add_exercise(tmp_path, "1024", "correct")
-    assert cli.main(["book", str(tmp_path / "site"), "--student", "--folder", str(tmp_path)]) == 1
-    assert "the answer to exercise 1.4" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    "command", ["book --student", "assignments", "course --student"], ids=lambda words: words[:4]
+)
+@pytest.mark.parametrize(
+    ("answer", "verdict"),
+    [
+        ("1024", "correct"),
+        ("1024  # was ...", "not answered yet"),  # typed in, and never run
+        ("...\ncount = 1024", "correct"),
+    ],
+)
+def test_a_saved_answer_is_kept_from_students(
+    command, answer, verdict, tmp_path, monkeypatch, capsys
+):
+    """`course` copies a clone's chapters, which a teacher may have worked in."""
+    copy, out = tmp_path / "notebooks", tmp_path / "out"
+    material.copy_course(copy)
+    add_exercise(copy, answer, verdict)
+    monkeypatch.chdir(copy)
+    monkeypatch.setattr(material, "ROOT", tmp_path)
+    assert cli.main([*command.split(), str(out)]) == 1
+    assert "the answer to exercise 1.4" in capsys.readouterr().err and not out.exists()
 
 
 def test_a_folder_without_the_course_is_refused(tmp_path, capsys):

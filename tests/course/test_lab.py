@@ -11,7 +11,7 @@ import pytest
 from dcckp import cli
 
 from ..support import CHAPTERS, NOTEBOOKS, free_port, posix, started, wait_for
-from .browsing import CUT_OFF, move, new_page
+from .browsing import CUT_OFF, check_playing, expect, move, new_page
 
 pytestmark = pytest.mark.slow
 
@@ -22,8 +22,9 @@ ALL_DRAWN = """() => jupyterapp.shell.currentWidget.content.widgets.every(
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},  # a clone's chapters must not change
-    "notebook-extension/tracker": {"windowingMode": "none"},  # draw all cells, to measure them
 }
+DRAW_ALL_CELLS = {"notebook-extension/tracker": {"windowingMode": "none"}}
+NO_KERNEL = {"shouldStart": False, "canStart": False}
 
 
 def is_listening(port):
@@ -32,9 +33,9 @@ def is_listening(port):
 
 
 @contextlib.contextmanager
-def server(folder, tmp_path, **how):
+def server(folder, tmp_path, more_settings=None, **how):
     """The command's process and its port, once it listens."""
-    for name, settings in SETTINGS.items():
+    for name, settings in (SETTINGS | (more_settings or {})).items():
         path = tmp_path / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(settings))
@@ -60,9 +61,12 @@ def server(folder, tmp_path, **how):
 
 
 @contextlib.contextmanager
-def lab(folder, tmp_path):
+def lab(folder, tmp_path, more_settings=None):
     """A page at whatever the command opens first."""
-    with server(folder, tmp_path) as (_, port), new_page(f"http://127.0.0.1:{port}/") as (page, _):
+    with (
+        server(folder, tmp_path, more_settings) as (_, port),
+        new_page(f"http://127.0.0.1:{port}/") as (page, _),
+    ):
         page.goto(f"http://127.0.0.1:{port}/?token=test")
         page.get_by_role("heading", name="1. The problem").wait_for()
         yield page
@@ -73,51 +77,96 @@ def command(page, name, **arguments):
     page.evaluate(script, [name, arguments])
 
 
-def test_a_slider_changes_its_figure(tmp_path):
+def open_alone(page, path, **options):
+    page.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
+    command(page, "docmanager:open", path=path, **options)
+    page.evaluate("jupyterapp.shell.currentWidget.context.ready")
+
+
+def go_to_cell(page, code):
+    """Scroll to the cell that has this code, and select it."""
+    script = """async code => {
+        const notebook = jupyterapp.shell.currentWidget.content;
+        const place = notebook.widgets.findIndex(c => c.model.sharedModel.source.includes(code));
+        notebook.activeCellIndex = place;
+        await notebook.scrollToItem(place, "center");
+    }"""
+    page.evaluate(script, code)
+    return page.locator(".jp-NotebookPanel:visible .jp-Cell.jp-mod-active")
+
+
+def check_size_and_motion(page, code, height):
+    figure = go_to_cell(page, code).locator(".js-plotly-plot")
+    move(figure)
+    page.wait_for_timeout(500)  # JupyterLab resizes a figure a moment after drawing it
+    assert figure.locator(".main-svg").first.bounding_box()["height"] == height
+
+
+def follow_link(page, link, heading):
+    link.click()
+    section = page.locator(".jp-MarkdownViewer:visible").get_by_role("heading", name=heading)
+    expect(section).to_be_in_viewport()
+    assert section.evaluate("one => one.closest('.jp-RenderedMarkdown').scrollTop") > 0
+
+
+def check_a_chapter_that_was_never_run(page):
+    is_trusted = "[...jupyterapp.shell.currentWidget.model.cells].some(cell => cell.trusted)"
+    assert not page.evaluate(is_trusted)
+    caption = go_to_cell(page, "plots.moving(").locator(".slider-label").first
+    first = caption.text_content()
+    page.wait_for_timeout(1000)
+    assert caption.text_content() == first and "C = " in first  # it waits for the reader
+    check_size_and_motion(page, "plots.moving(", 620)
+
+
+def check_a_chapter_that_is_run(page):
+    figures = {"# Draw the parabola": 620, "# Draw the three margins for each": 460}
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.ready.then(() => null)")
+    command(page, "notebook:run-all-cells")
+    for code, height in figures.items():
+        check_size_and_motion(page, code, height)
+    command(page, "notebook:run-cell")
+    check_size_and_motion(page, code, height)
+
+    cell = go_to_cell(page, "@course.interact")
+    picture = cell.locator(".widget-interact img")
+    first = picture.get_attribute("src")
+    cell.locator(".noUi-handle").first.press("PageUp")
+    expect(picture).not_to_have_attribute("src", first)
+    assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
+    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+
+    command(page, "docmanager:save")
+    open_alone(page, "02_bounds.ipynb", kernelPreference=NO_KERNEL)
+    go_to_cell(page, "# Draw the parabola").locator(".jp-RenderedPlotly").hover()
+    check_size_and_motion(page, "# Draw the parabola", 620)
+
+
+def test_in_a_students_copy_figures_move_and_links_land(tmp_path):
+    """One test, as starting JupyterLab is much of its time."""
     cli.main(["course", "--student", str(tmp_path / "course")])
     with lab(tmp_path / "course", tmp_path) as page:
-        page.get_by_role("link", name="2. The bounds").click()
+        check_a_chapter_that_was_never_run(page)
+        go_to_cell(page, "Next: [").get_by_role("link", name="2. The bounds").click()
         page.get_by_role("heading", name="2. The bounds").wait_for()
-        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.ready.then(() => null)")
-        command(page, "notebook:run-all-cells")
+        check_a_chapter_that_is_run(page)
 
-        figure = page.locator(".widget-interact img")
-        first = figure.get_attribute("src")
-        page.locator(".widget-interact .noUi-handle").first.press("PageUp")
-        page.wait_for_function(
-            "old => (document.querySelector('.widget-interact img')?.src ?? old) != old", arg=first
-        )
-        assert figure.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
-        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+        open_alone(page, "04_posdc.ipynb", kernelPreference=NO_KERNEL)
+        check_playing(go_to_cell(page, "plots.play(").locator(".js-plotly-plot"), last="1,199")
+        link = go_to_cell(page, "#the-default-warm-up").locator("a[href*=the-default-warm-up]")
+        follow_link(page, link, "The default warm-up")
 
 
-def test_a_figure_moves_in_an_untrusted_notebook_that_was_never_run(tmp_path):
-    cli.main(["course", "--student", str(tmp_path / "course")])
-    with lab(tmp_path / "course", tmp_path) as page:
-        is_trusted = "[...jupyterapp.shell.currentWidget.model.cells].some(cell => cell.trusted)"
-        assert not page.evaluate(is_trusted)
-        figure = page.locator(".js-plotly-plot")
-        page.locator(".jp-RenderedPlotly").scroll_into_view_if_needed()
-        caption = figure.locator(".slider-label").first
-        first = caption.text_content()
-        page.wait_for_timeout(1500)
-        assert caption.text_content() == first and "C = " in first  # it waits for the reader
-        move(figure)
-
-
-def test_in_a_clone_nothing_is_cut_off_and_the_manual_opens(tmp_path):
-    with lab(NOTEBOOKS, tmp_path) as page:
+def test_in_a_clone_nothing_is_cut_off_and_links_land(tmp_path):
+    with lab(NOTEBOOKS, tmp_path, DRAW_ALL_CELLS) as page:
         page.get_by_role("link", name="manual").first.click()
         page.get_by_role("heading", name="The manual").wait_for()
+        page.locator(".jp-MarkdownViewer").get_by_role("link", name="Reference").first.click()
+        follow_link(page, page.get_by_role("link", name="compiled speed"), "What compiled code may")
 
         cut_off = {}
         for chapter in [*CHAPTERS, "run_algorithm.ipynb"]:
-            page.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
-            no_kernel = {"shouldStart": False, "canStart": False}
-            command(
-                page, "docmanager:open", path=f"notebooks/{chapter}", kernelPreference=no_kernel
-            )
-            page.evaluate("jupyterapp.shell.currentWidget.context.ready")
+            open_alone(page, f"notebooks/{chapter}", kernelPreference=NO_KERNEL)
             page.evaluate(
                 """() => jupyterapp.shell.currentWidget.content.widgets.forEach(cell => {
                     cell.syncCollapse = false;  // so that the file does not change

@@ -28,6 +28,7 @@ def imported():
         path.read_text("utf-8")
         for folder in ("dcckp", "notebooks")
         for path in (ROOT / folder).rglob("*.py")
+        if path.name != "refresh.py"  # which only a developer runs
     ]
     for path in NOTEBOOKS.rglob("*.ipynb"):
         sources += [

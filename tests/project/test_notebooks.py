@@ -1,8 +1,14 @@
+import base64
+import builtins
 import inspect
+import io
 import os
 import re
+import symtable
 
+import matplotlib.pyplot as plt
 import nbformat
+import numpy as np
 import pandas as pd
 import papermill
 import pytest
@@ -12,7 +18,7 @@ import dcckp
 from dcckp import course
 from dcckp.course import reproduce
 
-from ..support import CHAPTERS, NOTEBOOKS, ROOT, printed, python
+from ..support import CHAPTERS, NOTEBOOKS, ROOT, moving_outputs, printed, python
 
 RUNNER = NOTEBOOKS / "run_algorithm.ipynb"
 
@@ -119,6 +125,59 @@ def test_committed_outputs_are_whole_and_clean(path):
     assert '"stderr"' not in text and not re.search(
         r"Warning|run/s|/tmp/|/home/|site-packages|[A-Z]:\\", printed(path)
     )
+
+
+@pytest.mark.slow
+def test_nbconvert_shows_a_picture_for_each_moving_figure():
+    exporter = pytest.importorskip("nbconvert").HTMLExporter()
+    for chapter in CHAPTERS:
+        page, _ = exporter.from_filename(NOTEBOOKS / chapter)
+        stills = re.findall(r'<img [^>]*src="data:image/jpeg;base64,([^"]+)"', page)
+        assert len(stills) == len(moving_outputs(NOTEBOOKS / chapter)), chapter
+        for still in stills:
+            picture = plt.imread(io.BytesIO(base64.b64decode(still)), format="jpeg")
+            assert np.mean(np.ptp(picture, axis=2) > 50) > 0.001, chapter  # it has coloured marks
+
+
+def names_in(cell):
+    """Those that a cell of code defines, and those that it uses."""
+    table = symtable.symtable(cell.source, "cell", "exec")
+    defined = {one.get_name() for one in table.get_symbols() if one.is_local()}
+    used, scopes = set(), [table]
+    for scope in scopes:
+        used |= {one.get_name() for one in scope.get_symbols() if one.is_global()}
+        scopes += scope.get_children()
+    return defined, used
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_code_in_sight_uses_no_name_that_only_folded_code_explains(chapter):
+    known = set(dir(builtins))
+    for cell in nbformat.read(NOTEBOOKS / chapter, 4).cells:
+        if cell.cell_type == "markdown":
+            known |= set(re.findall(r"`(\w+)`", cell.source))
+        elif "hide-input" not in cell.metadata.get("tags", []) or "course.start(" in cell.source:
+            defined, used = names_in(cell)
+            known |= defined
+            assert used <= known, used - known
+
+
+@pytest.mark.parametrize("delta", [2, 8])
+def test_chapter_1_shows_the_true_risk_and_the_whole_heap(delta):
+    cells = nbformat.read(NOTEBOOKS / CHAPTERS[0], 4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    code = code.partition("plots.moving(")[0].replace("delta = 8 ", f"delta = {delta} ")
+    names = {}
+    with plt.rc_context():
+        exec(code.replace("course.start(", "dict(").replace("200_000", "9"), names)
+    plt.close("all")
+    for caption, (*_, fits, overflows, _) in names["frames"].items():
+        capacity, contents, percent = re.match(r"C = (\d+): (.*)\. .* (\S+)%", caption).groups()
+        weights = names["items"].weight.filter(contents.split(", "))
+        slack = int(capacity) - weights.sum()
+        risk = dcckp.tail("exact", len(weights), slack, delta) if len(weights) else 0
+        assert float(percent) == pytest.approx(100 * risk, abs=0.0051) and float(percent) <= 1
+        assert (len(overflows.x) > 0) == (risk > 0) and max(fits.y, default=0) < names["peak"]
 
 
 def test_the_runners_parameters_are_experiments():
