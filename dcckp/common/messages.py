@@ -52,7 +52,7 @@ def rounded_up(number: float, digits: int, within: float = math.inf) -> str:
     digits = max(digits, exact.adjusted() + 1)
     while True:
         shown = float(decimal.Context(digits, decimal.ROUND_CEILING).plus(exact))
-        if shown <= within or number > within:
+        if not float(number) <= float(within) < shown:
             return f"{shown:,}".removesuffix(".0")
         digits += 1
 

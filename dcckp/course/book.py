@@ -81,7 +81,7 @@ def _gather_frame(chapters: Path, source: Path) -> None:
     )
     cells = material.read(NOTEBOOKS / "08_tracker.ipynb").cells
     [race] = (cell.outputs[-1] for cell in cells if material.has_tag(cell, "race"))
-    del race.data[MIME_TYPE]["layout"]["height"]
+    race.data[MIME_TYPE]["layout"].pop("height", None)
     html = book_pages.as_html(race, default_height=_RACE_HEIGHT)
     (source / "race.html").write_text(html, encoding="utf-8")
     contents = (FRAME / "index.md").read_text(encoding="utf-8")

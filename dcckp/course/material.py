@@ -99,8 +99,8 @@ def read_for_students(path: Path) -> NotebookNode:
     solved = [number for cell in notebook.cells for number in _SOLVED.findall(printed(cell))]
     if numbers := filled + solved:
         raise ValueError(
-            f"{path} was saved with the answer to exercise {numbers[0]}, which students would get: "
-            "put ... in its place, run its cell, and save"
+            f"{path} may give students the answer to exercise {numbers[0]}, as it has no blank or "
+            'was saved as "correct": put ... in the answer\'s place, run its cell, and save'
         )
     return notebook
 

@@ -46,8 +46,7 @@ class Answer:
     @property
     def chance(self) -> str:
         """The probability of overflow, which a bound only limits."""
-        computed = float(f"{self.overflow_probability:.12g}")  # without its rounding errors
-        probability = rounded_up(computed, 3, within=self.alpha)
+        probability = rounded_up(_without_noise(self.overflow_probability), 3, within=self.alpha)
         return probability if vars(self)["is_exact"] else f"at most {probability}"
 
     @property
@@ -207,8 +206,13 @@ def _percent(share: float) -> str:
     return f"{100 * share:.10g}%"
 
 
+def _without_noise(number: float) -> float:
+    """So that the mean of some 0.3s is not rounded up to 0.300001."""
+    return float(f"{number:.12g}") if number % 1 else number
+
+
 def _weight(answer: Answer) -> str:
-    return rounded_up(answer.weight, 6, within=answer.c_star)
+    return rounded_up(_without_noise(answer.weight), 6, within=answer.c_star)
 
 
 def _asked(answer: Answer) -> str:

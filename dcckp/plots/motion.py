@@ -144,12 +144,8 @@ def _choices(captions: list[str], letters: int, *before: Spec) -> list[Spec]:
 
 
 def _buttons(*buttons: Spec) -> Spec:
-    return _BELOW | {
-        "type": "buttons",
-        "direction": "right",
-        "pad": {"t": 52},
-        "buttons": [*buttons],
-    }
+    place = _BELOW | {"pad": {"t": 52}}
+    return place | {"type": "buttons", "direction": "right", "buttons": list(buttons)}
 
 
 def _slider(steps: list[Spec], first: int, indent: int = 0) -> Spec:

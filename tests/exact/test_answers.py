@@ -29,6 +29,7 @@ def test_the_cargos_answer_is_rounded_and_its_fields_are_not():
         (0.1 + 0.2, 1, "0.3001"),
         (0.3, 1, "0.3"),
         (0, 0, "0"),
+        (2**53 + 3, 2**53 + 3, "9,007,199,254,740,996"),
     ],
 )
 def test_rounding_up(number, within, shown):
@@ -45,3 +46,8 @@ def test_no_printed_number_is_on_the_unsafe_side(weight, cv, deviations, alpha):
     assert found.c_star <= c_star <= 1.001 * found.c_star and (c_star <= capacity) == found.safe
     assert 1 - 1e-11 <= risk / found.overflow_probability <= 1.01
     assert (risk <= alpha) == found.safe
+
+
+def test_the_noise_in_a_mean_is_not_rounded_up():
+    knapsack = dcckp.Knapsack([1, 1], None, 1, weighings=[[0.1, 0.2]] * 40)
+    assert "expected weight       0.3\n" in str(dcckp.assess(knapsack, [0, 1], alpha=0.1))
