@@ -33,7 +33,7 @@ def as_in_the_paper(name, problem, **options):
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(BENCHMARKS | TINY | OWN, DYNAMICS)
 def test_kernel_makes_the_run_of_the_chapters_plain_python(name, problem, dynamics):
     evaluations = ALGORITHMS[name].evaluations

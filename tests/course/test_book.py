@@ -85,9 +85,7 @@ def check_reference(page, site):
         assert link == f"{(site / 'functions.html').as_uri()}#dcckp.{name}"
 
 
-def check_contents_on_a_phone(page, site):
-    page.set_viewport_size(PHONE)
-    page.goto((site / "notebooks" / "02_bounds.html").as_uri())
+def check_contents(page):
     for button, entry in [(".secondary-toggle", "Are they safe?"), (".primary-toggle", "2. The")]:
         page.locator(f"{button}:visible").click()
         page.locator("dialog[open] a", has_text=entry).click()
@@ -111,17 +109,24 @@ def check_first_screen(page, site):
         assert all(upper["bottom"] <= lower["top"] + 2 for upper, lower in pairwise(labels))
 
 
-def check_a_phone(page, site):
-    page.set_viewport_size(PHONE)
-    page.goto((site / "notebooks" / "06_replication.html").as_uri())
+def check_verdicts(page):
     verdicts = page.locator("article table", has_text="does not hold").first
     box = verdicts.locator("th").last.bounding_box()
     assert box["x"] + box["width"] <= PHONE["width"]
     expect(page.get_by_text("Back to top")).to_have_count(0)
-    page.goto((site / "notebooks" / "07_true_optimum.html").as_uri())
+
+
+def check_a_wide_formula(page):
     formula = page.locator("mjx-container.is-too-wide").first
     hint = formula.evaluate("one => parseFloat(getComputedStyle(one, '::before').height)")
     assert hint > 12  # it has a line of its own
+
+
+ON_A_PHONE = {
+    "02_bounds.ipynb": check_contents,
+    "06_replication.ipynb": check_verdicts,
+    "07_true_optimum.ipynb": check_a_wide_formula,
+}
 
 
 def check_figures(texts):
@@ -170,15 +175,17 @@ def test_the_book_builds_without_a_warning_and_reads_without_a_connection(tmp_pa
             assert path.stat().st_size < 2e6 and page.locator(".tag_widget").count() == 0
             ids[path] = page.evaluate("[...document.querySelectorAll('[id]')].map(one => one.id)")
             links |= set(page.evaluate("[...document.links].map(link => link.href)"))
+            if check := ON_A_PHONE.get(f"{path.stem}.ipynb"):  # a page is slow to load again
+                page.set_viewport_size(PHONE)
+                check(page)
+                page.set_viewport_size(LAPTOP)
         check_search(page, site)
         check_reference(page, site)
-        check_contents_on_a_phone(page, site)
-        check_a_phone(page, site)
         check_first_screen(page, site)
         assert refused == []
 
     saved = {Path(name).stem: len(moving_outputs(NOTEBOOKS / name)) for name in CHAPTERS}
-    assert moved == Counter(saved, index=1)
+    assert moved == Counter(saved, index=1) and ON_A_PHONE.keys() <= set(CHAPTERS)
     assert sum(file.stat().st_size for file in site.rglob("*.*")) < 30e6
     check_figures(figures)
     check_size_of_mathjax(site)

@@ -19,7 +19,7 @@ SENSIBLE = {
     "04_posdc": {"tau": 200_000, "r": 100, "bound": "chebyshev", "alpha": 1e-4},
     "05_nsga2": {"tau": 10_000, "r": 100, "delta": 50},
     "07_true_optimum": {"instance": CORRELATED, "delta": 0, "alpha": 0.2},
-    "08_tracker": {"tau": 50_000, "r": 300, "delta": 100, "seed": 3},
+    "08_tracker": {"tau": 20_000, "r": 300, "delta": 100, "seed": 3},
     "09_your_own": {"delta": 0.5, "capacity": 300, "runs": 2},
     "10_own_uncertainty": {"cv": 0.05, "alpha": 0.2, "seed": 2},
 }

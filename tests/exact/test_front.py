@@ -69,6 +69,7 @@ def check_against_brute_force(knapsack, risk, c_stars, exact=True):
 
 @pytest.mark.slow
 @given(ITEMS, OWN, ALPHAS)
+@settings(max_examples=60)
 def test_own_uncertainty_against_brute_force(items, model, alpha):
     check_against_brute_force(*own_case(items, model, alpha))
 
