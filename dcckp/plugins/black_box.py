@@ -167,9 +167,6 @@ class Problem:
         self._best_items: frozenset[int] = frozenset()
         self._leader: Packing | None = None  # of the packings that `problem(bits)` has made
 
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(NO_SUCH_FACT.format(name))
-
     def evaluate(self, items: Iterable[int]) -> Packing:
         """Spend an evaluation.
 
@@ -461,6 +458,11 @@ def _as_bits(given: ArrayLike, n: int) -> np.ndarray:
 def run_plain(function: Callable[[Problem, Random], object], referee: Referee) -> Trace:
     """Make one run of a user's function, in plain Python."""
     problem = Problem(referee)
-    with contextlib.suppress(RunIsOver):
-        function(problem, Random(problem.n, referee.task.seed))
+    try:
+        with contextlib.suppress(RunIsOver):
+            function(problem, Random(problem.n, referee.task.seed))
+    except AttributeError as error:  # a __getattr__ would slow down every run
+        if error.obj is problem:
+            error.args = (NO_SUCH_FACT.format(error.name),)
+        raise
     return referee.trace(has_begun=problem._leader is not None)

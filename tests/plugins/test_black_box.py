@@ -89,7 +89,7 @@ def test_the_items_are_hidden_and_can_be_passed_in(decorator):
 
     advice = r"no profits. Its items are hidden.*partial\(mine, profits=knapsack.profits\)"
     with pytest.raises((AttributeError, ValueError), match=advice):
-        dcckp.history(algorithm=decorator(peeks))
+        dcckp.experiment(algorithm=decorator(peeks), workers=2, **SHORT)
     knapsack = dcckp.benchmark(shift=100)
     told = partial(decorator(mine), profits=knapsack.profits)
     run = dcckp.history(algorithm=told, iterations=1, warmup=0)
