@@ -26,6 +26,8 @@ FAULTS = ROOT / "tests" / "fixtures" / "faults"
 CHAPTERS = sorted(path.name for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 SHORT = {"runs": 3, "iterations": 2000, "warmup": 200}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
+# Any warning fails, but for a socket that a kernel's client left behind in an earlier test.
+strict = pytest.mark.filterwarnings("error", "ignore:(?!unclosed file):ResourceWarning")
 
 
 def instance_file(name):

@@ -11,7 +11,7 @@ from statsmodels.stats.multitest import multipletests
 from dcckp import plots, stats, tables
 
 from .cases import table
-from .support import FAULTS, subsets
+from .support import FAULTS, strict, subsets
 
 pytestmark = pytest.mark.lowest
 
@@ -39,7 +39,7 @@ def test_marks_follow_the_order_of_appearance_not_of_the_alphabet():
     assert (cells["mean"][1], cells["std"][1]) == pytest.approx((114.5, (30 * 31 / 12) ** 0.5))
 
 
-@pytest.mark.filterwarnings("error")
+@strict
 def test_equal_values_single_runs_and_a_lone_contender():
     for runs in (table(a=[1.0] * 5, b=[1.0] * 5), table(a=[1.0], b=[2.0])):
         assert stats.summary(runs).stat.tolist() == ["2*", "1*"]
@@ -199,7 +199,7 @@ def test_p_for_many_runs():
         assert stats.paired(table(a=a, b=0 * a)).p[0] == pytest.approx(expected)
 
 
-@pytest.mark.filterwarnings("error")
+@strict
 def test_too_few_runs_for_any_verdict_are_said():
     def verdicts(runs):
         one = table(a=np.arange(runs), b=2 * np.arange(runs) + 1)

@@ -17,10 +17,10 @@ from dcckp.exact import weighed
 from dcckp.exact.holdout import Holdout
 
 from ..benchmark.from_weighings import baseline
-from ..support import subsets
+from ..support import strict, subsets
 from ..weighed import flights, opposed, rainy, shocks, skewed, steady, trial, uneven
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = strict
 NAMES = ["tent", "stove", "rope"]
 TABLE = np.random.default_rng(0).integers(1, 30, (100, 3))
 SMALL = dcckp.Knapsack([5, 4, 3], None, 55, NAMES, weighings=TABLE)

@@ -15,10 +15,11 @@ from dcckp import cli
 from dcckp.readers import logs, numerals
 from dcckp.readers.sheets import ReadError
 
+from ..support import strict
 from .samples import workbook
 from .test_dialects import NUMBERS, saved, with_floats
 
-pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.lowest]
+pytestmark = [strict, pytest.mark.lowest]
 NAMES = ["tent", "Gas stove", "rope, 5 m"]
 ITEMS = pd.DataFrame({"name": NAMES, "profit": [5, 4, 3]})
 DAYS = pd.date_range("2024-12-20", periods=70, name="date")

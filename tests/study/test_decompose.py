@@ -7,7 +7,7 @@ import dcckp
 from dcckp.algorithms.catalogue import ALGORITHMS
 from dcckp.exact import sweep
 
-from ..support import SHORT, subsets
+from ..support import SHORT, strict, subsets
 
 
 def test_a_gap_and_another_reference_are_said(monkeypatch):
@@ -20,7 +20,7 @@ def test_a_gap_and_another_reference_are_said(monkeypatch):
     assert (runs[["uncertainty_cost", "bound_cost", "tracking_error"]] > 0).all(axis=None)
 
 
-@pytest.mark.filterwarnings("error")
+@strict
 def test_exact_parts_need_no_remark():
     runs = dcckp.experiment({"kind": "uncorrelated", "cv": 0.3}, decompose=True, **SHORT)
     assert not {"reference", "optimum_gap"} & set(runs)
@@ -91,7 +91,7 @@ def test_decompose_changes_no_run():
     assert dcckp.experiment(**SHORT, decompose=True)[plain.columns].equals(plain)
 
 
-@pytest.mark.filterwarnings("error")
+@strict
 def test_a_users_bound_is_its_own_reference():
     slim = dcckp.Bound(lambda k, d, a: d * np.sqrt(k) / 9, lambda k, g, d: 0.5, "slim")
     setting = {"n": 10, "capacities": [2000], "iterations": 100, "runs": 1}

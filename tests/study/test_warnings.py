@@ -45,7 +45,7 @@ def test_no_warning_on_the_shipped_studies(name):
     short = {"runs": 1, "iterations": 2000, "decompose": False, "measures": None}
     with warnings.catch_warnings(record=True, action="always") as said:
         dcckp.experiment(**course.study(name) | short)
-    assert said == []
+    assert [one for one in said if one.category is not ResourceWarning] == []
 
 
 def test_no_warning_where_nothing_is_lost():
@@ -60,7 +60,7 @@ def test_no_warning_where_nothing_is_lost():
 def test_a_warning_points_at_the_users_line():
     with pytest.warns(UserWarning, match="is ignored") as said:
         dcckp.history(algorithm="ea", eta=5, iterations=100)
-    assert said[0].filename == __file__
+    assert said.pop(UserWarning).filename == __file__
 
 
 def leaves(problem, rng, after):
