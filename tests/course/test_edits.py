@@ -64,7 +64,10 @@ def outcome(client, source, hook=lambda text: None):
             outputs.append(message["content"])
             hook(text_of(outputs))
 
-    reply = client.execute_interactive(source, allow_stdin=True, output_hook=show, timeout=200)
+    # By default the kernel would abort a cell that arrives right after an error.
+    reply = client.execute_interactive(
+        source, allow_stdin=True, stop_on_error=False, output_hook=show, timeout=200
+    )
     colours_and_bars = r"\x1b\[[0-9;]*m|\r(?!\n).*\n?"
     return reply["content"]["status"], re.sub(colours_and_bars, "", text_of(outputs)).splitlines()
 

@@ -77,7 +77,7 @@ for slider in {callback}.widget.children[:-1]:
             """The errors that running this shows, and the number of pictures."""
             shown = []
             client.execute_interactive(
-                source, allow_stdin=True, output_hook=shown.append, timeout=300
+                source, allow_stdin=True, stop_on_error=False, output_hook=shown.append, timeout=300
             )
             errors = [
                 message["content"]["ename"] for message in shown if message["msg_type"] == "error"
