@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from ..engine.packings import packed
 from ..engine.search import Trace
 from ..problem.risk import Task, c_star, safety
+from . import own_chance
 from .referee import REPEATED_ITEM, Referee, name_best, spend, tick, unknown_item
 from .rng import Random
 
@@ -458,9 +459,10 @@ def _as_bits(given: ArrayLike, n: int) -> np.ndarray:
 def run_plain(function: Callable[[Problem, Random], object], referee: Referee) -> Trace:
     """Make one run of a user's function, in plain Python."""
     problem = Problem(referee)
+    rng = Random(problem.n, referee.task.seed)
     try:
-        with contextlib.suppress(RunIsOver):
-            function(problem, Random(problem.n, referee.task.seed))
+        with own_chance.refused(function, rng), contextlib.suppress(RunIsOver):
+            function(problem, rng)
     except AttributeError as error:  # a __getattr__ would slow down every run
         if error.obj is problem:
             error.args = (NO_SUCH_FACT.format(error.name),)

@@ -9,7 +9,6 @@ there: perhaps long ago, or from a file that has been edited since. So workers c
 
 import contextlib
 import copyreg
-import dis
 import gc
 import hashlib
 import importlib
@@ -30,19 +29,14 @@ from typing import Any, NamedTuple, TypeAlias
 import cloudpickle
 import numpy as np
 
+from .bytecode import NOTES, codes, globals_of, imported_by, instructions, is_lazy, resolved
+
 Namespace: TypeAlias = Mapping[str, Any]  # a module's variables
 
 _COMMON = {"dcckp", "numba", "numpy", "pandas", "scipy"}
 _STANDARD_FOLDER = Path(os.__file__).resolve().parent
-# Instructions that come and go with the layout of the text, or with where a module was imported.
-_PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL"}
-# What Python notes in a class or an object, and which changes nothing that it does.
-_NOTES = {
-    *("__doc__", "__module__", "__qualname__", "__firstlineno__", "__slotnames__"),
-    *("__annotations__", "__annotations_cache__", "__annotate_func__"),
-}
 _THIS_IMPORT = uuid.uuid4()  # with the process's number, it tells a worker from the sender
-_GENERATOR = random.Random | np.random.RandomState
+_SHARED = ("random", "_inst"), ("numpy.random.mtrand", "_rand")  # Python's and NumPy's generators
 _lock = threading.Lock()  # a Dask worker may have several threads
 
 
@@ -76,52 +70,6 @@ def _digest_of_files(package: Path) -> str:
     return hashlib.sha256(b"".join(digests)).hexdigest()
 
 
-def codes(code: CodeType) -> Iterator[CodeType]:
-    """Some code, and that of the lambdas, functions and classes inside it."""
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from codes(constant)
-
-
-def globals_of(function: FunctionType) -> dict[str, Any]:
-    """The global variables that a function reads."""
-    steps = (step for code in codes(function.__code__) for step in dis.get_instructions(code))
-    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-    found = sorted((names - {"__name__"}) & function.__globals__.keys())
-    return {name: function.__globals__[name] for name in found}
-
-
-def _imported_by(function: FunctionType) -> Iterator[ModuleType]:
-    """The modules of the import statements inside a function."""
-    for code in codes(function.__code__):
-        steps = [step for step in dis.get_instructions(code) if step.opname not in _PADDING]
-        for level, names, step in zip(steps, steps[1:], steps[2:]):
-            if step.opname == "IMPORT_NAME":
-                with contextlib.suppress(ImportError):  # the run will say so, if it gets there
-                    yield __import__(
-                        step.argval, function.__globals__, None, names.argval, level.argval
-                    )
-
-
-def _instructions(code: CodeType) -> Iterator[tuple[object, ...]]:
-    """What some code does, with each jump as the number of the instruction that it leads to."""
-    bytecode = dis.Bytecode(code)
-    steps = [step for step in bytecode if step.opname not in _PADDING]
-    place = np.array([step.offset for step in steps]).searchsorted
-    for step, following in zip(steps, [*steps[1:], steps[-1]]):
-        if following.opname == "STORE_NAME" and following.argval in _NOTES:
-            continue
-        if step.opcode in dis.hasconst:
-            yield step.opname, code.co_consts[step.arg or 0]
-        elif step.opcode in dis.hasjrel:
-            yield step.opname, int(place(step.argval))
-        else:
-            yield step.opname.replace("LOAD_METHOD", "LOAD_ATTR"), step.argval
-    for start, end, target, *_ in bytecode.exception_entries:  # type: ignore[attr-defined]
-        yield "except", *place([start, end, target]).tolist()
-
-
 def _home(kind: type) -> Namespace:
     return getattr(sys.modules.get(kind.__module__), "__dict__", {})
 
@@ -147,13 +95,21 @@ class Survey:
             digests |= {place: self._digest((place[1], one)) for place, one in new.items()}
         self.digest = self._digest(tuple(digests.values()))[:16]
 
+    @property
+    def objects(self) -> list[object]:
+        """All that were met."""
+        return [value for value, _ in self._seen.values()]
+
     def _reachable(self) -> Iterator[tuple[tuple[int, str], object]]:
         """What the code so far may look up as it runs, each with its owner's id and its name."""
         makes_names = bool(self.names & {"getattr", "globals", "vars", "eval"})
         for home, namespace in self._open.items():
             for name, value in sorted(namespace.items()):
-                is_code = home in self.namespaces and isinstance(value, FunctionType | type)
-                if (name in self.names or (makes_names and is_code)) and not name.startswith("__"):
+                may_be_made = makes_names and home in self.namespaces
+                if name.startswith("__") or not (name in self.names or may_be_made):
+                    continue
+                value = resolved(value)
+                if name in self.names or isinstance(value, FunctionType | type):
                     yield (home, name), value
         if "__subclasses__" in self.names:
             for kind in self._classes:
@@ -197,7 +153,7 @@ class Survey:
         if kind is CodeType:
             counts = value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount
             stars = value.co_flags & (inspect.CO_VARARGS | inspect.CO_VARKEYWORDS)
-            return [counts, stars, value.co_varnames, value.co_freevars, *_instructions(value)]
+            return [counts, stars, value.co_varnames, value.co_freevars, *instructions(value)]
         if kind is FunctionType:
             return self._function_parts(value)
         if kind is MethodType:
@@ -227,12 +183,12 @@ class Survey:
             self._open[id(function.__globals__)] = function.__globals__
         defaults = function.__defaults__, function.__kwdefaults__
         variables = globals_of(function), remembered, vars(function)
-        return [function.__code__, defaults, variables, *_imported_by(function)]
+        return [function.__code__, defaults, variables, *imported_by(function)]
 
     def _class_parts(self, kind: type) -> list[object]:
         if is_common(_home(kind)):
             return [kind.__module__, kind.__qualname__]
-        members = {name: one for name, one in vars(kind).items() if name not in _NOTES}
+        members = {name: one for name, one in vars(kind).items() if name not in NOTES}
         if library := self._library(_home(kind)):  # DEAP's `creator` makes classes from arguments
             constants = [one for one in members.items() if type(one[1]) in (int, float, tuple)]
             return [library, kind.__qualname__, constants]
@@ -269,7 +225,7 @@ def _settled(part: object, kind: type) -> object:
     if type(part) is not dict:
         return part
     cached = {name for name in part if isinstance(getattr(kind, str(name), None), cached_property)}
-    left_out = cached | _NOTES
+    left_out = cached | NOTES
     return {name: value for name, value in part.items() if name not in left_out} or None
 
 
@@ -316,13 +272,21 @@ def _shared(module: str, name: str) -> object:
     return getattr(importlib.import_module(module), name)
 
 
+def shared_place(value: object) -> tuple[str, str] | None:
+    """Where it is found, if it is Python's or NumPy's own generator."""
+    if isinstance(value, random.Random | np.random.RandomState):
+        return next((place for place in _SHARED if value is _shared(*place)), None)
+    return None
+
+
 class _Pickler(cloudpickle.Pickler):
-    """Leaves Python's and NumPy's own generators where they are: `seed` would not reach a copy."""
+    """Leaves the shared generators where they are: `seed` would not reach a copy."""
 
     def reducer_override(self, value: object) -> Any:
-        for place in (("random", "_inst"), ("numpy.random.mtrand", "_rand")):
-            if isinstance(value, _GENERATOR) and value is _shared(*place):
-                return _shared, place
+        if place := shared_place(value):
+            return _shared, place
+        if is_lazy(value):
+            return resolved, (resolved(value),)
         return super().reducer_override(value)
 
 

@@ -36,7 +36,7 @@ def test_the_best_since_the_last_change_is_scored_and_nothing_older(rows, budget
     sent = []
 
     def blind(problem, rng):
-        generator = np.random.default_rng(1)
+        generator = np.random.default_rng(rng.getrandbits(64))
         while True:
             sent.append(generator.random((rows, problem.n)) < generator.uniform(0.05, 0.2))
             assert len(problem(sent[-1])) == rows

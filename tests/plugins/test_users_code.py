@@ -173,6 +173,7 @@ def mine(problem, rng, step=28, *, width=29):
     'What it does.'
     # a comment
     from my_helpers import late
+    low = min(step, width); low, high = low, low
     class Inner:
         size = 30
     try:
@@ -224,6 +225,7 @@ def test_no_other_edit_does(digest):
     edits = [("# a comment", "# two\n\n    # comments"), ("What it does.", "Other words.")]
     edits += [("\nimport enum", "\n" * 300 + "import enum"), ("1), 1\n", "1), 2\n")]
     edits += [("UNUSED = 0", ""), ("max([1], ", "max(\n[1],\n")]
+    edits += [("min(step, width)", "min(step,  # a comment\n width)"), ("; low, ", "\n    low, ")]
     edits += [("effort = 32", "effort = 32; cached(3), jitted(3), OPTIONS.cost, ITEMS.fingerprint")]
     assert {digest(*edit) for edit in edits} == {digest()}
 
@@ -242,6 +244,32 @@ print(Survey(names["mine"]).digest)
     for seed in "12":
         done = python("-c", program, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": seed})
         assert done.stdout.strip() == expected, done.stderr
+
+
+@pytest.mark.skipif(sys.version_info < (3, 15), reason="lazy imports came with Python 3.15")
+@pytest.mark.parametrize(
+    ("line", "call"),
+    [
+        ("lazy from helper import size", "size()"),
+        ("lazy import helper", "helper.size()"),
+        ("import between", "between.size()"),
+    ],
+)
+def test_a_helper_that_came_by_a_lazy_import_counts(line, call, tmp_path):
+    (tmp_path / "between.py").write_text("lazy from helper import size")
+    program = f"""
+import dcckp
+{line}
+def mine(problem, rng):
+    for _ in problem:
+        problem.report(problem.evaluate([]), {call})
+study = dict(algorithm=dcckp.Algorithm(mine, version=1), runs=2, iterations=9, warmup=0)
+print(*dcckp.experiment(store="runs", workers=2, **study).mean_population)
+"""
+    for size in (3, 44):
+        (tmp_path / "helper.py").write_text(f"def size(): return {size}")
+        done = python("-Bc", program, cwd=tmp_path)
+        assert list(map(float, done.stdout.split())) == [size, size], done.stderr
 
 
 def test_an_installed_package_counts_by_its_files(tmp_path):

@@ -23,9 +23,10 @@ from ...engine.packings import count_words
 from ...engine.search import Trace
 from ..algorithm import label_of
 from ..black_box import item_table
+from ..bytecode import codes, globals_of, resolved
 from ..referee import Referee, unknown_item
 from ..rng import mutation_for
-from ..users_code import codes, globals_of, is_common
+from ..users_code import is_common
 from . import diagnosis, shared_state, twin_numbers
 from .bindings import Native, type_of
 from .passes import checked
@@ -63,6 +64,7 @@ class _Translator:
 
     def value(self, value: object, attributes: set[str]) -> _Translated:
         """`attributes` are the names that may be looked up in it."""
+        value = resolved(value)
         original = getattr(value, "py_func", value)  # numba.njit would not check its indices
         if isinstance(original, FunctionType) and not is_common(original.__globals__):
             return self.function(original)
