@@ -9,9 +9,9 @@ The paper is in four places, best read in this order:
     engine/       what those are made of: packings, mutation, the archive, the driving loop
     scoring.py    the offline error
 
-The rest gives exact answers (`exact/`), runs your algorithm (`plugins/`), makes many runs
-(`study/`), reads files (`readers/`), shows results (`stats`, `tables`, `plots`), and serves the
-notebooks (`course/`) and the command (`cli/`).
+The rest answers your `questions`, exactly (`exact/`) or from a log (`weighed/`); runs your
+algorithm (`plugins/`); makes many runs (`study/`); reads files (`from_files`, `readers/`); shows
+results (`stats`, `tables`, `plots`); and serves the notebooks (`course/`) and the command (`cli/`).
 
 Symbols, as in the paper:
 
@@ -37,12 +37,13 @@ Words:
 """
 
 from .algorithms.catalogue import variant
-from .exact.questions import assess, front, solve, true_optimum
+from .exact.optima import front, true_optimum
+from .from_files import read_knapsack
 from .plugins.algorithm import Algorithm, compiled
 from .problem.benchmarks import benchmark
 from .problem.bounds import Bound, margin, tail
 from .problem.knapsack import Knapsack
-from .readers.files import read_knapsack
+from .questions import assess, solve
 from .study.experiments import curves, experiment
 from .study.one_run import history
 from .study.store import read_store

@@ -78,3 +78,12 @@ def trial(kind, seed, rows=365, n=40, by_weight=True, share=0.5):
     profits = np.ceil(means * rng.uniform(0.7, 1.3, n)) if by_weight else rng.integers(1, 101, n)
     drawn = population[rng.integers(0, len(population), rows)]
     return Trial(population, dcckp.Knapsack(profits, None, share * means.sum(), weighings=drawn))
+
+
+def answer(knapsack, **asked):
+    """That of `solve`; or None for the rare log that seems by chance to drift."""
+    try:
+        return dcckp.solve(knapsack, **asked)
+    except ValueError as refusal:
+        assert "repack" in str(refusal)
+        return None

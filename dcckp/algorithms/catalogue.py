@@ -7,7 +7,6 @@ from typing import Any
 from ..common import values
 from ..engine.randomness import expected_flips
 from ..engine.search import Search, State
-from ..problem.knapsack import MAX_VALUE
 from ..problem.risk import Task
 from . import ea, nsga2, nsga2_fair, posdc, tracker
 
@@ -73,7 +72,7 @@ def _checked(option: str, given: object) -> object:
     if option == "population":
         return values.whole(option, given, nsga2.SMALLEST, nsga2.LARGEST)
     if option == "window":
-        return None if given is None else values.whole(option, given, 0, MAX_VALUE)
+        return None if given is None else values.whole(option, given, 0, values.MAX_VALUE)
     return values.flag(option, given)
 
 

@@ -8,6 +8,7 @@ import ctypes
 import dataclasses
 import gc
 import json
+import math
 import os
 import re
 import sys
@@ -15,11 +16,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..common import values
-from ..exact.answers import Assessment, Solution, assumptions, plan
-from ..exact.questions import assess, solve
+from ..exact.answers import Assessment, Solution, assumptions, side_by_side
+from ..from_files import read_knapsack
 from ..problem.bounds import BOUNDS
 from ..problem.knapsack import Knapsack, as_capacity
-from ..readers.files import read_knapsack
+from ..questions import assess, solve
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -140,6 +141,9 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print(*assumptions(answers[0]), sep="\n", file=sys.stderr)
         objects = [dataclasses.asdict(answer) for answer in answers]
+        for fields in objects:
+            if fields["c_star"] == math.inf:  # which JSON has no word for
+                fields["c_star"] = None
         print(json.dumps(objects[0] if is_single else objects))
     else:
-        print(answers[0] if is_single else plan(answers))
+        print(answers[0] if is_single else side_by_side(answers))

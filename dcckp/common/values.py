@@ -10,13 +10,25 @@ import numpy as np
 import pandas as pd
 import yaml
 
+MAX_VALUE = 10**15
 MAX_WORKERS = 4096
+SHORT_FLOATS = np.float32, np.float16
 
 
 def refuse(name: str, value: object, allowed: str) -> ValueError:
     """The error for a bad value: it gives the value and what is allowed."""
     shown = repr(value.item() if isinstance(value, np.generic) else value)
     return ValueError(f"{name} must be {allowed}, got {shown[:200]}")
+
+
+def as_printed(number: Any) -> Any:
+    """A short float as the decimal that it prints as: float32's 0.1 would widen to 0.10000000149.
+
+    Whole ones stay as they are, as they may print rounded.
+    """
+    if isinstance(number, SHORT_FLOATS) and not number.is_integer():
+        return float(str(number))
+    return number
 
 
 def _decimal(value: object) -> Decimal:

@@ -1,7 +1,8 @@
 """The true answers: the best safe packing at one capacity, and the best profit at every one.
 
-`questions.py` has `solve`, `assess`, `front` and `true_optimum`, and `answers.py` what they return.
-A question becomes a `Model` in whole numbers, which goes to one of three algorithms:
+`by_bound.py` serves `solve` and `assess`, `optima.py` has `front` and `true_optimum`, and
+`answers.py` what they return. A question becomes a `Model` in whole numbers, which goes to one of
+three algorithms:
 
     branch_and_bound.py, highs.py    one capacity
     tabulation.py                    every capacity, where a table by weight fits in memory

@@ -1,5 +1,6 @@
 """What `solve`, `assess` and `front` return, and how it reads."""
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -12,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from ..common import messages, values
 from ..common.messages import printable, rounded_up
-from ..problem.knapsack import Reading, as_floats
-from ..problem.risk import Risk, overruled_sigmas
+from ..problem.knapsack import as_floats
+from ..problem.risk import Risk
+from ..readers.reading import Reading
 from .model import Model, Staircase
 
 LETTERS = 80  # in a line of prose; Jupyter and terminals would break a longer one inside a word
@@ -38,6 +40,8 @@ class Answer:
     confidence: float | None = None
     tested_rows: int | None = None
     overflows: int | None = None
+    rows_with_gaps: int | None = None
+    span: float | None = None
     is_exact: InitVar[bool] = False  # whether that probability is the model's own, and no bound
 
     def __post_init__(self, is_exact: bool) -> None:
@@ -46,13 +50,41 @@ class Answer:
     @property
     def chance(self) -> str:
         """The probability of overflow, which a bound only limits."""
-        probability = rounded_up(_without_noise(self.overflow_probability), 3, within=self.alpha)
+        probability = rounded_up(without_noise(self.overflow_probability), 3, within=self.alpha)
         return probability if vars(self)["is_exact"] else f"at most {probability}"
 
     @property
     def room(self) -> str:
-        """C*, as a capacity at which the packing is still safe."""
-        return rounded_up(self.c_star, 4, within=self.capacity)
+        """C*, rounded up."""
+        return rounded_up(self.c_star, 4, within=self.capacity) if self.c_star < math.inf else "inf"
+
+    # Answers from weighings have words of their own for the rest.
+
+    def opening(self, subject: str) -> list[str]:
+        return []
+
+    @property
+    def basis(self) -> str:
+        return f"bound {self.bound}"
+
+    @property
+    def asked(self) -> str:
+        return f"alpha {self.alpha:g}, {self.basis}"
+
+    @property
+    def evidence(self) -> str:
+        return self.chance
+
+    @property
+    def guarantee(self) -> str:
+        return ""
+
+    @property
+    def risk_lines(self) -> list[str]:
+        return [
+            f"safe capacity C*      {self.room} of {self.capacity:,}",
+            f"overflow probability  {self.chance} ({self.asked})",
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +101,7 @@ class Assessment(Answer):
         Clopper and Pearson's upper limit, for a packing that was not chosen on them.
     items, names, profit, weight, c_star, capacity, alpha, bound, model, reading, ignored
         As in a `Solution`.
-    confidence, tested_rows, overflows
+    confidence, tested_rows, overflows, rows_with_gaps, span
         Likewise.
 
     Examples
@@ -86,23 +118,16 @@ class Assessment(Answer):
     def verdict(self) -> str:
         if self.safe:
             return "safe"
-        if self.confidence:
-            return "NOT shown to be safe"
         return "NOT safe" if vars(self)["is_exact"] else "NOT safe by this bound"
-
-    @property
-    def guarantee(self) -> str:
-        return (
-            "the risk is within that limit, but ONLY for a packing that was not chosen on these "
-            "rows. Rows flatter a packing that was, such as one from solve"
-        )
 
     def __str__(self) -> str:
         lines = [
+            *self.opening("This packing"),
             f"This packing of {len(self.items)} item(s) is {self.verdict}:",
-            *_item_lines(self),
+            *item_lines(self.names),
             f"profit                {self.profit:,}",
-            *_risk_lines(self),
+            f"expected weight       {_weight(self)}",
+            *self.risk_lines,
             *assumptions(self),
         ]
         return "\n".join(lines)
@@ -118,7 +143,8 @@ class Solution(Answer):
         The packing: indices from 0, and names.
     profit, weight, c_star : float
         Its profit, its expected weight, and the smallest capacity at which it is safe. With
-        weighings: its mean weight, and the smallest capacity at which it passes the test.
+        weighings: its mean weight, and the smallest capacity at which it passes the test. That one
+        is not shown to be safe, and is infinite if gaps alone fail the test.
     capacity, alpha, bound
         What was asked. The bound is "weighings" if those take its place.
     overflow_probability : float
@@ -126,6 +152,11 @@ class Solution(Answer):
         limit on that. With weighings it is `alpha`, as no less is proven.
     confidence, tested_rows, overflows : float or None
         With weighings: how sure that limit is, the rows of the test, and on how many it overflowed.
+    rows_with_gaps : int or None
+        How many of those overflows are rows that lack the weight of a packed item.
+    span : float or None
+        How many rows counted as one: above 1 if heavy rows come in runs. The confidence is then
+        approximate.
     optimal : bool
         Whether it is proven best under this bound. With weighings, only if nothing is left out.
     gap : float
@@ -162,26 +193,19 @@ class Solution(Answer):
     @property
     def verdict(self) -> str:
         unproven = f"time ran out; the optimum is at most {rounded_up(self.gap, 6)} higher"
-        if self.confidence:
-            unproven = "the best proposal that passed the test"
         return "proven optimal" if self.optimal else unproven
-
-    @property
-    def guarantee(self) -> str:
-        return (
-            f"the packing overflows on at most {_percent(self.alpha)} of occasions. The rows of "
-            "its test played no part in proposing it"
-        )
 
     def __str__(self) -> str:
         deterministic = f"{self.deterministic_profit:,}"
         if self.deterministic_gap:
             deterministic += f", or up to {rounded_up(self.deterministic_gap, 6)} more"
         lines = [
+            *self.opening("This packing"),
             f"Pack {len(self.items)} item(s):",
-            *_item_lines(self),
+            *item_lines(self.names),
             f"profit                {self.profit:,} ({self.verdict})",
-            *_risk_lines(self),
+            f"expected weight       {_weight(self)}",
+            *self.risk_lines,
             f"cost of safety        {self.safety_cost:,} "
             f"(the deterministic optimum is {deterministic})",
             *assumptions(self),
@@ -198,74 +222,49 @@ def listed(names: list[str]) -> str:
     return printable(", ".join(counted(names)))
 
 
-def _item_lines(answer: Answer) -> list[str]:
-    return [f"  {printable(name)}" for name in counted(answer.names)]
+def item_lines(names: list[str]) -> list[str]:
+    return [f"  {printable(name)}" for name in counted(names)]
 
 
-def _percent(share: float) -> str:
-    return f"{100 * share:.10g}%"
-
-
-def _without_noise(number: float) -> float:
+def without_noise(number: float) -> float:
     """So that the mean of some 0.3s is not rounded up to 0.300001."""
     return float(f"{number:.12g}") if number % 1 else number
 
 
 def _weight(answer: Answer) -> str:
-    return rounded_up(_without_noise(answer.weight), 6, within=answer.c_star)
+    return rounded_up(without_noise(answer.weight), 6, within=answer.c_star)
 
 
-def _asked(answer: Answer) -> str:
-    basis = f"confidence {answer.confidence}" if answer.confidence else f"bound {answer.bound}"
-    return f"alpha {answer.alpha:g}, {basis}"
-
-
-def _overflows(answer: Answer) -> str:
-    return f"{answer.overflows:,} of {answer.tested_rows:,} rows"
-
-
-def _risk_lines(answer: Answer) -> list[str]:
-    lines = [
-        f"expected weight       {_weight(answer)}",
-        f"safe capacity C*      {answer.room} of {answer.capacity:,}",
-        f"overflow probability  {answer.chance} ({_asked(answer)})",
-    ]
-    if answer.confidence:
-        lines.append(f"tested                it overflowed on {_overflows(answer)}")
-    return lines
-
-
-def _notes(**notes: str) -> list[str]:
+def notes(**texts: str) -> list[str]:
     wrapper = textwrap.TextWrapper(
         LETTERS, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
     )
     return [
-        wrapper.fill(f"{heading}: {printable(text)}") for heading, text in notes.items() if text
+        wrapper.fill(f"{heading}: {printable(text)}") for heading, text in texts.items() if text
     ]
 
 
 def assumptions(answer: Assessment | Solution) -> list[str]:
     """What an answer ignored, guarantees and assumes, a paragraph each."""
-    lines = _notes(read=answer.reading, ignored=", ".join(answer.ignored))
-    if answer.confidence:
-        sure = f"with {_percent(answer.confidence)} confidence"
-        lines += _notes(guaranteed=f"{sure}, {answer.guarantee}")
-    lines += _notes(assumed=answer.model)
+    lines = notes(read=answer.reading, ignored=", ".join(answer.ignored))
+    lines += notes(guaranteed=answer.guarantee, assumed=answer.model)
     if isinstance(answer, Solution):
-        lines += _notes(included=listed(answer.included), excluded=listed(answer.excluded))
+        lines += notes(included=listed(answer.included), excluded=listed(answer.excluded))
     return lines
 
 
-def plan(answers: Sequence[Assessment | Solution]) -> str:
+def side_by_side(answers: Sequence[Assessment | Solution]) -> str:
     """The answers for several capacities, with a row for each."""
     rows = [["capacity", "profit", "weight", "C*", "overflow", "verdict", "items"]]
     for answer in answers:
         numbers = f"{answer.capacity:,.12g}", f"{answer.profit:,.12g}", _weight(answer), answer.room
-        chance = f"{answer.chance} ({_overflows(answer)})" if answer.confidence else answer.chance
-        rows.append([*numbers, chance, answer.verdict, listed(answer.names) or "nothing"])
+        names = listed(answer.names) or "nothing"
+        rows.append([*numbers, answer.evidence, answer.verdict, names])
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
-    return "\n".join([f"At {_asked(answers[0])}:", *lines, *assumptions(answers[0])])
+    weakest = max(answers, key=lambda answer: answer.span or 1)
+    opening = weakest.opening("Each packing") if isinstance(weakest, Solution) else []
+    return "\n".join([*opening, f"At {weakest.asked}:", *lines, *assumptions(weakest)])
 
 
 def _model_of_weights(risk: Risk) -> str:
@@ -291,7 +290,8 @@ def _model_of_weights(risk: Risk) -> str:
 
 def in_words(risk: Risk) -> str:
     """What an answer assumes of the weights."""
-    return ". ".join(filter(None, [_model_of_weights(risk), overruled_sigmas(risk.knapsack)]))
+    reading = risk.knapsack.reading or Reading()
+    return ". ".join(filter(None, [_model_of_weights(risk), reading.overruled]))
 
 
 def _capacities(given: ArrayLike) -> np.ndarray:
@@ -425,5 +425,5 @@ class Front:
     def __repr__(self) -> str:
         proof = "exact" if self.exact else "see .gap for what more may be possible"
         asked = printable(f"alpha {self.alpha:g}, bound {self.bound}")
-        notes = _notes(ignored=", ".join(self._ignored), assumed=self.model)
-        return "\n".join([f"A front of {len(self._c_stars):,} steps ({asked}): {proof}", *notes])
+        said = notes(ignored=", ".join(self._ignored), assumed=self.model)
+        return "\n".join([f"A front of {len(self._c_stars):,} steps ({asked}): {proof}", *said])

@@ -35,6 +35,10 @@ def _as_integers(numbers: np.ndarray) -> tuple[np.ndarray, int]:
     return np.array(scaled, np.int64 if sum(scaled) < 2**62 else object), scale
 
 
+def as_number(number: Fraction) -> float:
+    return int(number) if number.denominator == 1 else float(number)
+
+
 def exact_sum(numbers: np.ndarray) -> Fraction:
     """The sum of the decimals that some floats print as."""
     whole, scale = _as_integers(numbers)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import EngFormatter
 
-from ..exact.questions import front
+from ..exact.optima import front
 from ..study.one_run import History
 from .look import palette
 from .motion import Moving, moving

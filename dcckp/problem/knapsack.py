@@ -5,37 +5,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..common import values
-from . import weighings as past
+from ..common.values import MAX_VALUE
+from ..readers.files import read_log
+from ..readers.logs import Log, of_array
+from ..readers.reading import Reading
 
-MAX_VALUE = 10**15
 MAX_N = 10_000  # items in a benchmark, in an experiment, and with weighings
-_SHORT_FLOATS = np.float32, np.float16
+MAX_WEIGHINGS = 5 * 10**7
 _SIGMA_TAG = np.array([-1])  # so that sigmas have another fingerprint than equal deltas
-
-
-class Reading(NamedTuple):
-    """How a file was understood, and the columns in it that were not used."""
-
-    layout: str = ""
-    unused: tuple[str, ...] = ()
-    sigma_column: str = ""  # the heading of its standard deviations or variances, used or not
-    sigma_fault: str = ""  # why they cannot be used, if they cannot
-    sigma_origin: str = ""  # how the knapsack's sigmas come from that column, if they do
-
-    @property
-    def description(self) -> str:
-        return "; sigma from ".join(filter(None, [self.layout, self.sigma_origin]))
-
-    @property
-    def ignored(self) -> tuple[str, ...]:
-        used = self.sigma_column if self.sigma_origin else None
-        return tuple(heading for heading in self.unused if heading != used)
 
 
 def digest(numbers: np.ndarray) -> str:
@@ -43,23 +27,13 @@ def digest(numbers: np.ndarray) -> str:
     return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()[:16]
 
 
-def as_printed(number: Any) -> Any:
-    """A short float as the decimal that it prints as: float32's 0.1 would widen to 0.10000000149.
-
-    Whole ones stay as they are, as they may print rounded.
-    """
-    if isinstance(number, _SHORT_FLOATS) and not number.is_integer():
-        return float(str(number))
-    return number
-
-
 def as_floats(given: ArrayLike) -> np.ndarray:
     """Numbers as the floats that print as they do."""
     if not isinstance(given, list | tuple):
         given = np.asarray(given)
-        if given.ndim != 1 or given.dtype not in (*_SHORT_FLOATS, object):
+        if given.ndim != 1 or given.dtype not in (*values.SHORT_FLOATS, object):
             return given.astype(float)
-    return np.array([as_printed(number) for number in given], dtype=float)
+    return np.array([values.as_printed(number) for number in given], dtype=float)
 
 
 def _column(name: str, given: Any) -> np.ndarray:
@@ -86,13 +60,32 @@ def _column(name: str, given: Any) -> np.ndarray:
     return column
 
 
-def _weighed(given: object, names: tuple[str, ...] | None, n: int) -> np.ndarray:
-    """Checked, read-only weighings, with a column for each item."""
+def _with_gaps(name: str, given: pd.Series) -> np.ndarray:
+    is_gap = given.isna().to_numpy()
+    return np.where(is_gap, np.nan, _column(name, np.where(is_gap, 0, given)))
+
+
+def _log(given: Any, names: tuple[str, ...] | None, n: int) -> Log:
+    """A DataFrame is read as a file is. An array's columns are in the items' order."""
+    if isinstance(given, pd.DataFrame):
+        if names is None:
+            raise ValueError("a DataFrame's columns are matched by name: give names, or an array")
+        return read_log(given, names)
+    try:
+        frame = pd.DataFrame(np.asanyarray(given), copy=False)
+    except ValueError:
+        allowed = "a DataFrame, or an array of equal rows (read_knapsack reads a file)"
+        raise values.refuse("weighings", given, allowed) from None
+    _check_shape(frame.shape, n)
+    columns = [_with_gaps(f"weighings[{item}]", column) for item, column in frame.items()]
+    return of_array(np.array(columns).T)
+
+
+def _check_shape(shape: tuple[int, ...], n: int) -> None:
     values.whole("the number of items with weighings", n, 1, MAX_N)
-    columns = past.columns(given, names, n)
-    table = np.array([_column(f"weighings[{one.name!r:.80}]", one) for one in columns], float).T
-    table.flags.writeable = False
-    return table
+    if shape[1] != n or not 0 < shape[0] * n <= MAX_WEIGHINGS:
+        allowed = f"(occasions, {n}), as there are {n} items; with 1 to {MAX_WEIGHINGS:,} cells"
+        raise values.refuse("the shape of the weighings", shape, allowed)
 
 
 def as_capacity(given: float | str) -> float:
@@ -123,7 +116,10 @@ class Knapsack:
         In place of those: for each item, the standard deviation of its weight.
     weighings : pandas.DataFrame or array_like, optional
         In place of both: what the items weighed, with a row for each occasion and a column for
-        each item. A DataFrame's columns are matched to `names`, and may have a date beside them.
+        each item, and NaN for a gap. A DataFrame is read like a file, by the `names`. The attribute
+        is an array, in the order of time.
+    log : optional
+        Leave it out. It keeps the dates and capacities of weighings that have been read.
 
     Examples
     --------
@@ -139,6 +135,7 @@ class Knapsack:
     deltas: np.ndarray | None
     sigmas: np.ndarray | None = None
     weighings: np.ndarray | None = None
+    log: Log | None = None
 
     def __init__(
         self,
@@ -150,6 +147,7 @@ class Knapsack:
         *,
         sigmas: ArrayLike | None = None,
         weighings: object = None,
+        log: Log | None = None,
     ) -> None:
         if deltas is not None and sigmas is not None:
             raise ValueError("give deltas (hard limits) or sigmas (standard deviations), not both")
@@ -163,8 +161,10 @@ class Knapsack:
             sigmas=None if sigmas is None else _column("sigmas", sigmas),
         )
         if weighings is not None:
-            vars(self)["weighings"] = table = _weighed(weighings, self.names, self.n)
-            means = table.mean(axis=0)
+            if log is None or log.weights is not weighings:
+                log = _log(weighings, self.names, self.n)
+            vars(self).update(log=log, weighings=log.weights)
+            means = self._mean_weights(log.weights)
             if self.own_uncertainty or not (weights is None or np.array_equal(weights, means)):
                 advice = "give None for the weights, and neither deltas nor sigmas"
                 raise ValueError(f"the weighings say all that is known of the weights: {advice}")
@@ -175,6 +175,14 @@ class Knapsack:
             if column is not None and len(column) != self.n:
                 counts = f"{self.n} profits but {len(column)} {name}"
                 raise ValueError(f"there are {counts}: give one per item")
+
+    def _mean_weights(self, table: np.ndarray) -> np.ndarray:
+        _check_shape(table.shape, self.n)
+        if (is_unweighed := np.isnan(table).all(axis=0)).any():
+            name = self.name_of(int(is_unweighed.argmax()))
+            advice = "add some, or delete the item"
+            raise ValueError(f"the weighings of {name!r:.80} are nothing but gaps: {advice}")
+        return np.nanmean(table, axis=0)
 
     @property
     def n(self) -> int:
@@ -190,8 +198,8 @@ class Knapsack:
 
     @cached_property
     def reading(self) -> Reading | None:
-        """How its file was understood, if `read_knapsack` made it. It is no part of the problem."""
-        return None
+        """How its files or its DataFrame were understood. That is no part of the problem."""
+        return self.log.reading if self.log else None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -201,8 +209,8 @@ class Knapsack:
             columns.append(self.deltas)
         if self.sigmas is not None:
             columns += [_SIGMA_TAG, self.sigmas]
-        if self.weighings is not None:
-            columns.append(self.weighings.ravel())
+        if self.log:
+            columns.append(np.nan_to_num(self.log.weights.ravel(), nan=-1))
         return digest(np.concatenate(columns))
 
     def name_of(self, item: int) -> str:
@@ -226,3 +234,10 @@ class Knapsack:
 
     def __repr__(self) -> str:
         return f"Knapsack(n={self.n}, capacity={self.capacity})"
+
+
+def checked(knapsack: object) -> Knapsack:
+    if not isinstance(knapsack, Knapsack):
+        allowed = "a dcckp.Knapsack (dcckp.read_knapsack reads one from a file or a DataFrame)"
+        raise values.refuse("knapsack", knapsack, allowed)
+    return knapsack

@@ -25,8 +25,9 @@ from numpy.typing import ArrayLike
 from ..common import messages, values
 from ..engine.compiling import helper, pick, unsigned
 from ..engine.packings import SUMS
+from ..readers.reading import Reading
 from .bounds import ROUNDING, Bound, Ranking, by_slack_over_deviation, formula_for, settled
-from .knapsack import Knapsack, Reading
+from .knapsack import Knapsack
 
 SPREAD_BITS = 61  # of the sum of all rounded spreads
 OWN = "own"  # in place of a δ, for items that each have their own δ or σ
@@ -66,27 +67,6 @@ def safety(risk: KernelRisk, slack: int, spread: int) -> float:
     return g * g / (risk.ranking.per_spread * spread + risk.ranking.per_slack * g)
 
 
-def overruled_sigmas(knapsack: Knapsack) -> str:
-    """A sentence on a file's standard deviations, if a δ has taken their place."""
-    if not (knapsack.reading and knapsack.reading.sigma_column) or knapsack.sigmas is not None:
-        return ""
-    return f"The column {knapsack.reading.sigma_column!r} is IGNORED, as a delta takes its place"
-
-
-def _delta_is_needed(reading: Reading) -> str:
-    if reading.sigma_fault:
-        return f"{reading.sigma_fault}. Mend that, or give delta to do without the column"
-    message = (
-        "give delta: the furthest that a weight can be from its mean, not a standard deviation "
-        "(0 if weights are certain). Standard deviations go in a column sigma, or in sigmas=. "
-        "Past weighings need neither"
-    )
-    if reading.ignored:
-        ignored = messages.printable(", ".join(reading.ignored))
-        message += f". The file has no column delta or sigma; ignored: {ignored}"
-    return message
-
-
 def check_not_weighed(knapsack: Knapsack, asked: str) -> None:
     """Refuse what would take weighings for independent weights, or for certain ones."""
     if knapsack.weighings is not None:
@@ -104,22 +84,20 @@ def uncertainty(knapsack: Knapsack, delta: object) -> tuple[Knapsack, float | No
     """
     own, reading = knapsack.own_uncertainty, knapsack.reading or Reading()
     if delta is None or (isinstance(delta, str) and delta == OWN):
-        if own is None and delta is None:
-            raise ValueError(_delta_is_needed(reading))
+        if own is None and (delta is None or reading.sigma_fault):
+            raise ValueError(reading.why_delta_is_needed)
         if own is None:
             raise values.refuse("delta", OWN, "a number, as the items have no deltas or sigmas")
-        shared, advice = None, "Delete the column of deltas to use it."
-    else:
-        shared, advice = values.amount("delta", delta), "Leave delta out to use it."
-        if reading.sigma_origin:
-            knapsack = replace(knapsack, sigmas=None)
-            vars(knapsack)["reading"] = reading._replace(sigma_origin="")
-        elif own:
-            raise ValueError(f"the items have their own {own}, so leave delta out, got {delta!r}")
+        return knapsack, None
 
-    if sentence := overruled_sigmas(knapsack):
-        fault = reading.sigma_fault and f"It could not be used: {reading.sigma_fault}"
-        messages.warn(f"{sentence}. {fault or advice}")
+    shared = values.amount("delta", delta)
+    if reading.sigma_origin:
+        knapsack = replace(knapsack, sigmas=None)
+        vars(knapsack)["reading"] = reading = reading._replace(sigma_origin="")
+    elif own:
+        raise ValueError(f"the items have their own {own}, so leave delta out, got {delta!r}")
+    if reading.overruled:
+        messages.warn(f"{reading.overruled}. {reading.way_to_sigmas}")
     return knapsack, shared
 
 

@@ -1,20 +1,18 @@
-"""Read knapsacks and capacities from files, recognised by their content."""
+"""Items, logs and capacities from files, which are recognised by their content."""
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..common import messages, values
-from ..problem.knapsack import Knapsack, Reading
-from ..problem.weighings import GAP
 from . import items, layouts, logs, series, sheets, table
 from .headings import Heading, roles
 from .items import Items
+from .naming import Names
 from .sheets import MAX_BYTES, Known, ReadError, Row, Sheet
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -87,6 +85,20 @@ def _lacks_a_column(sheet: Sheet) -> ReadError | None:
     return None
 
 
+def _lacks_all_columns(sheet: Sheet, needed: list[str]) -> ReadError:
+    top = list(sheet.rows(10))
+    line, first = top[0]
+    if re.match(r"\W*\d", str(first[0])):
+        cause = f"there is no header, and {first!r:.80} begins no known layout"
+        return sheet.error(line, f"{cause}. {layouts.UNKNOWN}")
+    line, cells = max(top, key=lambda row: sum(cell != "" for cell in row[1]))
+    wanted = " or ".join(needed).replace("profit", "profit (or value)")
+    cause = f"no column is called {wanted}: the headings are {cells!r:.200}. Rename them"
+    if len(cells) == 1:
+        cause += ", and put commas, semicolons or tabs between them, not spaces"
+    return sheet.error(line, cause)
+
+
 def _check_agrees(found: table.Table, fields: list[str]) -> None:
     """A table needs no `columns`, but those that are given must be true of it."""
     order = [heading.role for heading in found.cells]
@@ -96,19 +108,48 @@ def _check_agrees(found: table.Table, fields: list[str]) -> None:
         raise found.error(f"{cause}: leave columns out, or correct the header")
 
 
-def _read_items(
-    file: str, found: list[Sheet], instance: str | int | None, fields: list[str], needed: list[str]
+def _is_a_log(sheet: Sheet, header: Row) -> bool:
+    """Such as `date,variable,value`, in which no column tells the rows apart."""
+    others = table.under(sheet, header, may_have_gaps=True).having("")
+    return len(others) > 1 and all(2 * column.nunique() <= len(column) for column in others)
+
+
+def _tables(found: list[Sheet], needed: list[str]) -> list[tuple[Sheet, Row]]:
+    """The sheets that have a table of items, each with its header."""
+    tables = [(sheet, header) for sheet in found if (header := _header(sheet, needed))]
+    if len(tables) > 1 and "weight" not in needed:  # the workbook may hold their log too
+        return [one for one in tables if not _is_a_log(*one)]
+    return tables
+
+
+def _check_alone(
+    file: str, found: list[Sheet], tables: list[tuple[Sheet, Row]], needed: list[str]
+) -> None:
+    """Refuse to choose among a workbook's tables, even if only one has all the headings."""
+    titles = [sheet.title for sheet, _ in tables]
+    advice = "Choose with instance, by the sheet's name"
+    if len(titles) > 1:
+        raise ReadError(f"{file}: has tables on the sheets {titles!r:.200}. {advice}")
+    for sheet in found:
+        if sheet.title not in titles and "weight" in needed and (fault := _lacks_a_column(sheet)):
+            cause = f"the sheet {titles[0]!r} has a table, and another nearly has one"
+            raise ReadError(f"{cause} ({fault}). {advice}")
+
+
+def read_items(
+    path: Source, instance: str | int | None, columns: str | Sequence[str] | None, has_log: bool
 ) -> tuple[Sheet, Items]:
     """The table that was asked for, or else an instance of a benchmark file."""
+    fields = [] if columns is None else _fields(columns)
+    needed = ["profit"] if has_log else ["profit", "weight"]
+    file = "the DataFrame" if isinstance(path, pd.DataFrame) else str(path)
+    found = _sheets(path, with_hidden=instance is not None)
     if named := [sheet for sheet in found if sheet.title and sheet.title == instance]:
         found, instance = named, None
-    headers = [(sheet, _header(sheet, needed)) for sheet in found]
-    if tables := [(sheet, header) for sheet, header in headers if header]:
+    if tables := _tables(found, needed):
+        if instance is None:
+            _check_alone(file, found, tables, needed)
         sheet, header = tables[_chosen(file, [sheet.title for sheet, _ in tables], instance)]
-        for other, its_header in headers:
-            is_passed_over = instance is None and "weight" in needed and not its_header
-            if is_passed_over and (fault := _lacks_a_column(other)):
-                messages.warn(f"taking the sheet {sheet.title!r}, and passing over {fault}")
         _check_agrees(cells := table.under(sheet, header), fields)
         return sheet, items.of_table(cells, *needed)
 
@@ -116,94 +157,13 @@ def _read_items(
     if instances := layouts.instances(sheet):
         chosen = instances[_chosen(file, [one.name for one in instances], instance)]
         return sheet, layouts.read(sheet, chosen, fields)
-    line, first = next(sheet.rows(), (1, []))
-    raise _lacks_a_column(sheet) or sheet.error(
-        line,
-        f"no column is called profit (or value) or weight, and {first!r:.80} begins no known "
-        "layout. A table's header is one row with those words, and commas, semicolons or tabs "
-        f"between them, not spaces. {layouts.UNKNOWN}",
-    )
+    raise _lacks_a_column(sheet) or _lacks_all_columns(sheet, needed)
 
 
-def _read_weighings(given: Source, read: Items) -> tuple[np.ndarray, Reading]:
-    if "name" not in read.used:
-        raise ReadError("weighings are matched by name: give the table of items a column 'name'")
-    if isinstance(given, pd.DataFrame) and (is_empty := given.isna().all(axis=1)).any():
-        raise ReadError(f"the weighings have a gap, as row {is_empty.idxmax()} is empty: {GAP}")
-    names = logs.Names(read.numbers["name"])
-    found = _sheets(given, lambda cells: roles(cells) | names.among(cells))
-    return logs.read(found, names, read.reading)
-
-
-def read_knapsack(
-    path: Source,
-    capacity: float | None = None,
-    instance: str | int | None = None,
-    *,
-    columns: str | Sequence[str] | None = None,
-    weighings: Source | ArrayLike | None = None,
-) -> Knapsack:
-    """Read a table of items, or a benchmark file. docs/your-own.md lists the layouts.
-
-    Parameters
-    ----------
-    path : path or pandas.DataFrame
-        A file may be text or an .xlsx workbook. It is recognised by its content, not by its name.
-    capacity : float, optional
-        A table needs one. It replaces a benchmark file's own.
-    instance : str or int, optional
-        Chooses among several in one file, or among sheets, by name or by place from 0.
-    columns : str or list of str, optional
-        "profit weight" or "weight profit": the order in a file of bare numbers, which needs it.
-    weighings : path, pandas.DataFrame or array_like, optional
-        What the items weighed on past occasions, in place of weights: a column for each item, or
-        a row for each weighing with its occasion, item and weight. Only an array goes by position.
-
-    Returns
-    -------
-    Knapsack
-        Its `reading` says how the file was understood, and which columns were ignored.
-
-    Raises
-    ------
-    ValueError
-        With the line and the cause, for whatever is broken or ambiguous.
-
-    Examples
-    --------
-    >>> import dcckp
-    >>> from dcckp import course
-    >>> dcckp.read_knapsack(course.DATA / "cargo.csv", capacity=900)
-    Knapsack(n=18, capacity=900)
-    """
-    fields = [] if columns is None else _fields(columns)
-    needed = ["profit", "weight"] if weighings is None else ["profit"]
-    with messages.progress("reading"):
-        file = "the DataFrame" if isinstance(path, pd.DataFrame) else str(path)
-        found = _sheets(path, with_hidden=instance is not None)
-        sheet, read = _read_items(file, found, instance, fields, needed)
-    capacity = read.capacity if capacity is None else capacity
-    if capacity is None:
-        raise ReadError(
-            f"{sheet.name}: a table of items has no capacity: give one (capacity=... or "
-            "--capacity; for an experiment, instance={'path': ..., 'capacity': ...})"
-        )
-    if isinstance(weighings, str | os.PathLike | pd.DataFrame):
-        with messages.progress("reading the weighings"):
-            weighings, read.reading = _read_weighings(weighings, read)
-    numbers, layout = read.numbers, read.reading.layout
-    given = numbers.profit, numbers.get("weight"), capacity, numbers.get("name")
-    sigmas = numbers.sigma if read.reading.sigma_origin else None
-    try:
-        knapsack = Knapsack(*given, numbers.get("delta"), sigmas=sigmas, weighings=weighings)
-    except ValueError as error:
-        raise ReadError(f"{sheet.name}: {error}") from None
-    if sheet.title:
-        layout = f"sheet {sheet.title!r}: {layout}"
-    if read.capacity not in (None, knapsack.capacity):
-        layout += f"; its capacity of {read.capacity:,.15g} is replaced"
-    vars(knapsack)["reading"] = read.reading._replace(layout=layout)
-    return knapsack
+def read_log(given: Source, names: Iterable[object]) -> logs.Log:
+    """The weighings of the items with these names."""
+    known = Names(names)
+    return logs.read(_sheets(given, lambda cells: roles(cells) | known.among(cells)), known)
 
 
 def read_capacities(path: str | os.PathLike[str]) -> list[float]:

@@ -7,7 +7,10 @@ from collections.abc import Iterable
 MASSES = {"mg", "g", "kg", "t", "ton", "oz", "lb"}
 MONEY = {"$", "€", "£", "¥", "₹", "chf"}
 UNITS = MASSES | MONEY | {"ml", "l", "kb", "mb", "gb", "tb"}
-PIECES = r"(pc|piece|unit|item|ea|each|stk|stück|box|pack|set|pair)s?"  # which are no units
+PIECES = (  # which are no units
+    "(pc|pce|piece|unit|item|ea|each|stk|stück|set|pair|kit|box|boxe|pack|packet|package|bag|sack"
+    "|can|tin|jar|bottle|tube|roll|bundle|carton|case|crate|drum|pallet)s?"
+)
 SPREADS = {"delta", "sigma", "variance"}
 NAMES = ["name", "item", "item name", "description", "product", "article"]  # the best first
 _ROLES = SPREADS | {"profit", "weight", "capacity"}
@@ -53,12 +56,13 @@ class Heading:
         is_understood = set(label) <= no_unit | (MONEY if roles == {"profit"} else UNITS)
         is_rate = roles == {"profit"} and MASSES.intersection(said)  # as in `value ($/kg)`
         self.text = text
+        self.is_blank = bool(re.fullmatch(r"(Unnamed: \d+)?", text))  # as pandas reads it back
         self.label = " ".join(label)
         self.role = roles.pop() if len(roles) == 1 and is_understood and not is_rate else ""
         self.unit = " ".join(word for word in said if word not in no_unit)
 
     def __repr__(self) -> str:
-        return repr(self.text)
+        return "the column with no heading" if self.is_blank else repr(self.text)
 
 
 def roles(cells: Iterable[object]) -> set[str]:

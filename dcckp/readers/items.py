@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..problem.knapsack import Reading
-from . import totals, units
-from .headings import MONEY, NAMES, PIECES, SPREADS, UNITS, Heading, words
-from .numerals import read_numbers
+from . import dates, totals, units
+from .headings import MASSES, MONEY, NAMES, PIECES, SPREADS, UNITS, Heading, words
+from .numerals import holds_numbers, read_numbers
+from .reading import Reading
 from .sheets import MAX_ITEMS, ReadError
-from .table import Table, is_dated, matches
+from .table import Table, matches
 
 _PIECES = rf"\s*(x|×|{PIECES}\.?)?"
 _COUNT = rf"[x×]?\s*([0-9]{{1,15}})([.,]00?)?{_PIECES}"
@@ -23,6 +23,7 @@ _COUNTING = {
     "unit": _COUNT,
 }
 _CLEAR = r"(quantity|copies|count|units|pieces|pcs)( \( (pcs|pieces|units) \))?"
+_TICK = r"|[01](\.0)?|x|y|n|yes|no|true|false"
 _TOTAL = r"\b(total|sum|all|gesamt)\b"
 _PER_COPY = r"(unit|piece|item) (weight|profit|price)|(weight|profit)\W+(per|each|/ unit)"
 
@@ -50,6 +51,8 @@ def read(table: Table, *needed: str) -> Items:
     used = {role: table.only(role) for role in needed}
     unit = {role: units.of_column(table, column) for role, column in used.items()}
     if "weight" not in needed:
+        if not table.having("weight"):  # then a column of units can only speak of the weighings
+            units.agreed(table, "the table of items", set(), MASSES)
         return Items(read_numbers(table.sheet, used), used)
     # Its unit may give a deviation to another column, as in `sd ($)` and `sd (volume)`.
     foreign = (unit["profit"] | MONEY | {one.label for one in table.cells}) - unit["weight"]
@@ -70,12 +73,15 @@ def read(table: Table, *needed: str) -> Items:
             raise table.error(f"{cause}: call it 'weight_{column.name.role}', or delete it")
         return {column.name.role: column}
 
-    if deltas := spreads("delta"):
-        used |= deviation(deltas)
-    if not (sigmas := spreads(*SPREADS - {"delta"})):
+    deltas, sigmas = spreads("delta"), spreads(*SPREADS - {"delta"})
+    if not sigmas:
+        used |= deviation(deltas) if deltas else {}
         return Items(read_numbers(table.sheet, used), used)
     reading = Reading(sigma_column=sigmas[0].name.text)
     try:
+        if deltas:
+            cause = f"both {deltas[0].name} and {sigmas[0].name} say how far a weight can stray"
+            raise table.error(f"{cause}, and would give different answers: delete one")
         numbers = read_numbers(table.sheet, used | deviation(sigmas))
     except ReadError as fault:
         reading = reading._replace(sigma_fault=str(fault))
@@ -83,7 +89,7 @@ def read(table: Table, *needed: str) -> Items:
     origin = repr(reading.sigma_column)
     if "variance" in numbers:
         numbers["sigma"], origin = np.sqrt(numbers.variance), f"the root of {origin}"
-    return Items(numbers, used, reading if deltas else reading._replace(sigma_origin=origin))
+    return Items(numbers, used, reading._replace(sigma_origin=origin))
 
 
 def _has_counts(column: pd.Series) -> bool:
@@ -109,12 +115,32 @@ def _counts(table: Table, column: pd.Series, used: list[Heading]) -> pd.Series:
     return counts
 
 
+def _is_dated(column: pd.Series) -> bool:
+    """By its cells; or by its heading, unless it only ticks some items off."""
+    if matches(column.head(100), dates.DATE).any():
+        return True
+    if not re.search(dates.HEADING, column.name.label):
+        return False
+    different = column[column != ""].drop_duplicates()
+    return len(different) > 1 and not matches(different, _TICK).all()
+
+
+def _naming(table: Table, is_needed: bool) -> list[pd.Series]:
+    """The columns of names, the best first. pandas and R leave theirs first, with no heading."""
+    if headed := [one for label in NAMES for one in table.having("") if one.name.label == label]:
+        return headed
+    first = next(one for heading, one in table.cells.items() if heading.text or any(one != ""))
+    is_index = first.name.is_blank or (table.sheet.has_index and not first.name.role)
+    may_be_names = not dates.holds_dates(first) and (is_needed or not holds_numbers(first))
+    return [first] if is_index and may_be_names else []
+
+
 def _check_no_log(table: Table, items: Items) -> None:
     """Refuse items that repeat beside dates. Without names, an item is a label with a profit."""
     names = items.used.get("name")
     others = [one.name for one in table.having("") if names is None or one.name != names.name]
-    if dates := [heading for heading in others if is_dated(table.cells[heading].head(100))]:
-        undated = [heading for heading in others if heading not in dates]
+    if dated := [heading for heading in others if _is_dated(table.cells[heading])]:
+        undated = [heading for heading in others if heading not in dated]
         labels = totals.labels_of(table.cells[undated]) if names is None else names
         profits = items.numbers.profit
         is_ditto = (labels == "") & (profits.diff() == 0)  # as under a merged cell
@@ -122,7 +148,7 @@ def _check_no_log(table: Table, items: Items) -> None:
         marks = zip(map(str.casefold, labels), profits * (names is None))
         is_repeat = pd.Index(np.fromiter(map(hash, marks), int)).duplicated()  # hashes spare memory
         cause = (
-            f"is repeated beside the dates in {dates[0]}, as in a log of weighings: give it as "
+            f"is repeated beside the dates in {dated[0]}, as in a log of weighings: give it as "
             "the weighings, beside a table with one row for each item; or delete the dates if "
             "each row is an item of its own"
         )
@@ -132,7 +158,7 @@ def _check_no_log(table: Table, items: Items) -> None:
 def of_table(table: Table, *needed: str) -> Items:
     """A table as people keep it, with names and copies."""
     sheet, lines = table.sheet, table.cells.index
-    naming = [one for label in NAMES for one in table.having("") if one.name.label == label]
+    naming = _naming(table, is_needed="weight" not in needed)
     names = naming[0] if naming else pd.Series("", lines, object)
     labels = totals.labels_of(table.cells)
     totals.refuse_called(sheet, pd.concat([labels, names[names != labels]]), totals.SUMMARY)

@@ -1,233 +1,177 @@
-"""A log of weighings: *wide*, with a column for each item, or *long*, with a row for each one."""
+"""A log of weighings, `wide` or `long`, as a row for each occasion in the order of time."""
 
-import contextlib
-import functools
 import itertools
-import math
-import re
-import unicodedata
-import warnings
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..problem.knapsack import Reading
-from ..problem.weighings import GAP, check_items
-from . import totals, units
-from .headings import MONEY, NAMES, UNITS, roles, words
+from . import long, occasions, wide
+from .headings import roles
+from .naming import Names, typed
 from .numerals import read_numbers
-from .sheets import Cell, ReadError, Row, Sheet, check_size
-from .table import DATE, Table, is_dated, matches, under
+from .occasions import Occasions
+from .reading import Reading
+from .sheets import ReadError, Row, Sheet
+from .table import has_a_number
 
-_BLOCK = 10**6  # cells of a wide table that are held as text at one time
-_OCCASION = r"\b(occasion|trip|run|year|hour|shift)\b"
-_NUMBERING = r"|id|no|nr|number|row|unnamed \d+"
-_NO_WEIGHT = r"|-|\?|#?n/?a|nan|null|none"
-_STATISTIC = r"(averages?|avg|mean|min|max|\w+imum|sd|std?|standard|variance|count)\b.*"
-_LONG = "If each row is one weighing, call its columns 'occasion' or 'date', 'item' and 'weight'"
+IN_THE_LOG = " (in the weighings)"
+_NAMED = 5  # of many unused columns or items
 
 
-@functools.lru_cache(2**15)
-def _name_and_unit(text: str) -> tuple[str, str]:
-    """An item's name, however it is typed, and the unit after it: `Tent (kg)` is a tent, in kg."""
-    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-    name, _, last = plain.replace("[", "(").rpartition("(")
-    unit = " ".join(words(last[:-1])) if name else ""
-    return (name.strip(), unit) if unit in UNITS else (plain, "")
+class Log(NamedTuple):
+    """Each array has the occasions in the order of time."""
+
+    weights: np.ndarray  # (occasions, items), with NaN for a gap
+    labels: pd.Index  # their dates or the like, or else their places
+    places: np.ndarray  # where each was given, and then the skipped last rows
+    has_times: bool = False
+    reading: Reading | None = None
+    capacities: np.ndarray | str | None = None  # its column of them, or why that cannot be used
 
 
-class Names:
-    """Those of the items, which a log may type in its own way."""
+class _Header(NamedTuple):
+    sheet: Sheet
+    row: Row
+    is_long: bool
 
-    def __init__(self, names: Iterable[object]) -> None:
-        self.exact = list(map(str, names))
-        self.known = set(self.exact)
-        self._by_key = {_name_and_unit(name)[0]: name for name in self.exact}
-        check_items(self.exact, self.known)
 
-    def meant_by(self, cell: Cell) -> str:
-        """The name of the item that a cell means, or else its text."""
-        text = str(cell)
-        return text if text in self.known else self._by_key.get(_name_and_unit(text)[0], text)
+def _wide_header(sheet: Sheet, names: Names) -> tuple[Row, int]:
+    """Of the top rows the first that names most items, and how many."""
+    best: tuple[Row, int] = (1, []), 0
+    for row in sheet.rows(100):
+        if (named := len(names.among(row[1]))) > best[1]:
+            best = row, named
+        if named == len(names.exact):
+            break
+    return best
 
-    def among(self, cells: list[Cell]) -> set[str]:
-        return self.known.intersection(map(self.meant_by, cells))
 
-    def check(self, table: Table, weighed: list[str], advice: str = "") -> None:
+def _width(row: Row) -> int:
+    return sum(cell != "" for cell in row[1])
+
+
+def _has_weight(row: Row) -> bool:
+    return _width(row) > 2 and "weight" in roles(row[1])
+
+
+def _long_header(sheet: Sheet, names: Names) -> Row | None:
+    """Of the rows of words above all items, one that has `weight`, or else the widest."""
+    above = itertools.takewhile(lambda row: not names.among(row[1]), sheet.rows(100))
+    worded = [row for row in above if _width(row) > 1 and not has_a_number(row[1])]
+    wide_enough = [row for row in worded if len(row[1]) > 2]  # an index may have no heading
+    return max(wide_enough, key=lambda row: (_has_weight(row), _width(row)), default=None)
+
+
+def _header(sheet: Sheet, names: Names) -> _Header | None:
+    """A row that names items heads a wide log, unless it is a weighing under a long header."""
+    row, named = _wide_header(sheet, names)
+    as_wide = _Header(sheet, row, is_long=False)
+    names_enough = named >= min(len(names.exact), 2)
+    if names_enough and not has_a_number(row[1]):
+        return as_wide
+    if above := _long_header(sheet, names):
+        # Where items are numbered, a weighing may seem to name several.
+        may_be_a_weighing = len(above[1]) >= _width(row) and (named < 3 or _has_weight(above))
+        if may_be_a_weighing or not names_enough:
+            return _Header(sheet, above, is_long=True)
+    is_the_top = named and row == next(sheet.rows())
+    return as_wide if names_enough or is_the_top else None
+
+
+def _weighed(header: _Header, names: Names) -> int:
+    """How many items a sheet has weighings of. In their own table, none is named twice."""
+    if not header.is_long:
+        return len(names.among(header.row[1]))
+    rows = header.sheet.rows(below=header.row[0])
+    seen = Counter((place, cell) for _, cells in rows for place, cell in enumerate(cells))
+    repeated = [(place, cell) for (place, cell), count in seen.items() if count > 1]
+    by_column = Counter(place for place, cell in repeated if names.meant_by(cell))
+    return max(by_column.values(), default=0)
+
+
+def _only_log(headers: list[_Header], names: Names) -> _Header:
+    """Among the sheets of a workbook, which may hold the items too."""
+    if len(headers) == 1:
+        return headers[0]
+    counts = [_weighed(header, names) for header in headers]
+    logs = [header for header, count in zip(headers, counts) if 2 * count >= max(counts)]
+    if len(logs) > 1:
+        titles = f"{logs[0].sheet.title!r} or {logs[1].sheet.title!r}"
+        cause = f"the weighings may be on {titles}: put them all on one"
+        raise ReadError(f"{logs[0].sheet.name}: {cause}")
+    return logs[0]
+
+
+def _occasions(found: list[Sheet], names: Names) -> Occasions:
+    if headers := [header for sheet in found if (header := _header(sheet, names))]:
+        sheet, row, is_long = _only_log(headers, names)
+        if read := (long.read if is_long else wide.read)(sheet, row, names):
+            return read
+    cause = f"no row has the names of the items, such as {names.exact[0]!r:.80}, as its headings"
+    raise ReadError(f"{found[0].name}: {cause}, and no column has them. {wide.ADVICE}")
+
+
+def _capacities(found: Occasions, places: np.ndarray) -> np.ndarray:
+    """Those in a column `capacity`, on the occasions at these places."""
+    table = found.beside
+    is_wanted = np.isin(found.places, places)
+    column, its_places = table.only("capacity")[is_wanted], found.places[is_wanted]
+    unit = column.name.unit and (typed(column.name.text).bracket or column.name.unit)
+    if unit and found.unit - {unit}:
+        raise table.error(f"{column.name} is in another unit than the weights: convert it")
+    numbers = read_numbers(table.sheet, {"capacity": column}).capacity.to_numpy()
+    capacities = np.zeros(len(found.weights))
+    capacities[its_places] = numbers
+    cause = "differs from another on the same occasion"
+    table.sheet.refuse("the capacity", column[capacities[its_places] != numbers], cause)
+    return capacities[places]
+
+
+def _in_brief(unused: Sequence[str], kind: str) -> list[str]:
+    if len(unused) > _NAMED + 1:
+        unused = [*unused[:_NAMED], f"{len(unused) - _NAMED:,} more {kind}"]
+    return [text + IN_THE_LOG for text in unused]
+
+
+def _without_last_gaps(weights: np.ndarray, labels: pd.Index) -> tuple[np.ndarray, pd.Index, str]:
+    """Last rows with no weight at all are occasions yet to come. Returns them in words, too."""
+    count = len(weights) - np.isnan(weights).all(axis=1)[::-1].argmin()
+    words = ""
+    if skipped := len(weights) - count:
+        words = f" (and {skipped:,} skipped, with no weights, from {labels[count]!s:.40} on)"
+    weights = np.asfortranarray(weights[:count])  # so that its means are summed alike, however read
+    weights.flags.writeable = False
+    return weights, labels[:count], words
+
+
+def of_array(weights: np.ndarray) -> Log:
+    """Rows without labels, which are taken to be in the order of time."""
+    places = np.arange(len(weights))
+    weights, labels, skipped = _without_last_gaps(weights, pd.Index(places))
+    reading = Reading(f"weighings of {len(weights):,} occasions{skipped}") if skipped else None
+    return Log(weights, labels, places, reading=reading)
+
+
+def read(sheets: list[Sheet], names: Names) -> Log:
+    """The weighings on one of these sheets, with their columns in the items' order."""
+    found = _occasions(sheets, names)
+    order = occasions.in_time(found.beside.sheet, found)
+    labels = occasions.names_of(found, order)
+    in_order = found.weights if order.is_kept else found.weights[order.places]
+    weights, labels, skipped = _without_last_gaps(in_order, labels[order.places])
+
+    capacities: np.ndarray | str | None = None
+    if found.beside.having("capacity"):
         try:
-            check_items(self.exact, weighed, advice)
-        except ValueError as error:
-            raise table.error(str(error)) from None
+            capacities = _capacities(found, order.places[: len(weights)])
+        except ReadError as fault:  # which matters only to `repack`
+            capacities = str(fault)
 
-    def check_units(self, table: Table, typed: Iterable[Cell], stated: set[str]) -> None:
-        """Units may also follow the names, and each item may have a column of them."""
-        stated = stated | {_name_and_unit(str(name))[1] for name in [*self.exact, *typed]}
-        units.agreed(table, "the log", stated - {""}, UNITS - MONEY)
-
-
-def _is_occasion(column: pd.Series) -> bool:
-    return is_dated(column.head(1)) or bool(re.search(_OCCASION, column.name.label))
-
-
-def _is_label(column: pd.Series) -> bool:
-    """Whether a column that no item is called after is harmless: it holds no weights."""
-    is_text = matches(column, r"[\d.,]+( \w+)?").mean() < 0.5
-    return is_text or _is_occasion(column) or bool(re.fullmatch(_NUMBERING, column.name.label))
-
-
-def _check_occasions(sheet: Sheet, labels: pd.DataFrame) -> None:
-    """Refuse a summary or a footnote, by the columns that hold no weights."""
-    cause = "is no occasion like the others, but may sum them up: delete it, or label it alike"
-    for place, (_, column) in enumerate(labels.items()):
-        if matches(column.head(1), DATE).all():
-            sheet.refuse("the row", column[~matches(column, f"|{DATE}")], cause)
-        elif place == 0:
-            once = column.drop_duplicates(keep=False)
-            sheet.refuse("the row", once[matches(once, f"{totals.OVERALL}|{_STATISTIC}")], cause)
-        is_blank = column == ""
-        is_footer = is_blank.is_monotonic_increasing and 0 < is_blank.mean() < 0.5
-        if is_footer and is_dated(column.head(1)):
-            raise sheet.error(is_blank.idxmax(), f"this row {cause}")
-
-
-def _weights(sheet: Sheet, cells: pd.DataFrame) -> np.ndarray:
-    try:
-        return read_numbers(sheet, cells.add_prefix("weight in ")).to_numpy()
-    except ReadError:
-        for heading, column in cells.items():
-            for line in column.index[matches(column, _NO_WEIGHT)]:
-                raise sheet.error(line, f"there is a gap in the column {heading}: {GAP}") from None
-        raise
-
-
-def _blocks(sheet: Sheet, header: Row) -> Iterator[Table]:
-    """A table in parts of equal size."""
-    size = sheet.height * len(header[1])
-    check_size(sheet.name, sheet.height, size)
-    height = math.ceil(sheet.height / (size // _BLOCK + 1))
-    rows = sheet.rows(below=header[0])
-    yield under(sheet._replace(all_rows=list(itertools.islice(rows, height)).copy), header)
-    while block := list(itertools.islice(rows, height)):
-        yield under(sheet._replace(all_rows=block.copy), header)
-
-
-def _places(table: Table, names: Names) -> list[int]:
-    """Where each item's column is."""
-    places = []
-    for place, (heading, column) in enumerate(table.cells.head(100).items()):
-        if (name := names.meant_by(heading.text)) in names.known or not _is_label(column):
-            places.append((name, place))
-    names.check(table, [name for name, _ in places], f". Each item needs a column. {_LONG}")
-    return list(map(dict(places).__getitem__, names.exact))
-
-
-def _wide(sheet: Sheet, header: Row, names: Names) -> tuple[np.ndarray, str, pd.DataFrame]:
-    """The weighings, their layout in words, and the columns that were not used."""
-    places: list[int] = []
-    parts, rest, formats = [], [], set()
-    for table in _blocks(sheet, header):
-        places = places or _places(table, names)
-        cells = table.cells.iloc[:, places]
-        rest.append(table.cells.drop(columns=cells.columns).copy())
-        _check_occasions(sheet, rest[-1])
-        parts.append(_weights(sheet, cells))
-        if sheet.title:  # only a workbook's cells have formats
-            formats |= units.shown(sheet, cells.to_numpy())
-    weighings = np.concatenate(parts)
-    others = pd.concat(part.set_axis(rest[0].columns, axis=1) for part in rest)
-    names.check_units(table._replace(cells=others), [heading.text for heading in cells], formats)
-    sums = pd.Series(weighings.sum(axis=1), others.index)
-    if totals.ends_with_total(sums):
-        raise sheet.error(sums.index[-1], "this row is the total of the others: delete it")
-
-    if occasions := [column for _, column in others.items() if _is_occasion(column)]:
-        marks = pd.concat([*occasions, sums], axis=1, ignore_index=True)
-        is_copy = marks.duplicated()
-        if not marks[~is_copy].iloc[:, :-1].duplicated().any():  # else occasions may share a label
-            cause = "is there twice, with the same weights: delete one, or tell them apart"
-            sheet.refuse("the occasion", occasions[0][is_copy], cause)
-    layout = "a column for each item"
-    if empty := others.index[-1] - others.index[0] + 1 - len(others):
-        layout += f" ({empty:,} empty row(s) skipped)"
-    return weighings, layout, others.drop(columns=[column.name for column in occasions])
-
-
-def _in_order(labels: pd.Index) -> pd.Index:
-    """Occasions as numbers or times, so that their order is the same however they are written."""
-    day_first = functools.partial(pd.to_datetime, dayfirst=True)
-    for convert in (pd.to_numeric, pd.to_datetime, day_first):
-        with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
-            return convert(labels)
-    return labels
-
-
-def _long(sheet: Sheet, header: Row, names: Names) -> tuple[np.ndarray, str, pd.DataFrame]:
-    """As `_wide`."""
-    table = under(sheet, header)
-    weights, others = table.only("weight"), [one for one in table.having("") if one.name.text]
-    naming = [one for one in others if names.among([one.iloc[0]])]
-    naming.sort(key=_is_occasion)  # as trips and items may both be numbered
-    naming = [one for one in naming or others if one.name.label in NAMES] or naming
-    others = [one for one in others if not naming or one.name != naming[0].name]
-    occasions = list(filter(_is_occasion, others)) or others[: len(others) == 1]
-    if not (naming and occasions):
-        raise table.error(f"no column gives the {'occasion' if naming else 'item'}. {_LONG}")
-    used = [one.name for one in (weights, naming[0], *occasions)]
-    names.check_units(table, naming[0].unique(), units.of_column(table, weights) & UNITS)
-    _check_occasions(sheet, pd.concat(occasions, axis=1))
-    items = naming[0].map(names.meant_by)
-    names.check(table, items.unique().tolist())
-    numbers = _weights(sheet, weights.to_frame())[:, 0]
-    for column in occasions:
-        sheet.refuse(f"the occasion in {column.name}", column[column == ""], "is missing")
-
-    labels = [column.astype(str) for column in occasions]
-    told_by = "occasions are told apart by " + ", ".join(map(repr, used[2:]))
-    long = pd.Series(numbers, pd.MultiIndex.from_arrays([*labels, items]))
-    advice = f"{told_by}, so delete a row, or add a column 'occasion' that differs"
-    twice = items[long.index.duplicated()]
-    sheet.refuse("the item", twice, f"is weighed twice on one occasion: {advice}")
-    by_occasion = items.groupby(labels)
-    for line in items.index[by_occasion.transform("size") < len(names.exact)]:
-        groups = by_occasion.ngroup()
-        absent = min(names.known - {*items[groups == groups[line]]})
-        cause = f"there is a gap, as this occasion has no row for {absent!r:.80}"
-        advice = f"The {told_by}: delete such a column if it differs within one"
-        raise sheet.error(line, f"{cause}: {GAP}. {advice}")
-
-    wide = long.unstack().sort_index(key=_in_order, kind="stable")[names.exact]
-    layout = f"a row for each weighing ({', '.join(map(repr, used))})"
-    return wide.to_numpy(), layout, table.cells.drop(columns=used)
-
-
-def read(found: list[Sheet], names: Names, of_items: Reading) -> tuple[np.ndarray, Reading]:
-    """The weighings on one of these sheets, in the items' order, and how both files were read."""
-
-    def as_header(row: Row) -> tuple[bool, int]:
-        """Whether it heads a long table, and how many items it names."""
-        meant = [names.meant_by(cell) for cell in row[1] if cell != ""]
-        is_long = len(meant) > 2 and "weight" in roles(set(meant) - names.known)
-        return is_long, len(names.known.intersection(meant))
-
-    def is_log(sheet: Sheet, header: Row) -> bool:
-        """Unlike the table of items, which a workbook may hold too."""
-        is_long, named = as_header(header)
-        if is_long and "profit" in roles(header[1]):
-            return any(map(_is_occasion, under(sheet, header).having("")))
-        return is_long or named > 1
-
-    headers = [(sheet, max(sheet.rows(100), key=as_header, default=(1, []))) for sheet in found]
-    (sheet, header), *more = [one for one in headers if len(found) > 1 and is_log(*one)] or headers
-    if more:
-        titles = f"{sheet.title!r} or {more[0][0].title!r}"
-        raise ReadError(f"{sheet.name}: the weighings may be on {titles}: put them all on one")
-    if as_header(header) < (False, min(len(names.exact), 2)):
-        cause = (
-            f"no row has the names of the items, such as {names.exact[0]!r:.80}, as its headings"
-        )
-        raise ReadError(f"{sheet.name}: {cause}. Each item needs a column. {_LONG}")
-    weighings, shape, rest = (_long if as_header(header)[0] else _wide)(sheet, header, names)
-    layout = f"{of_items.layout}; weighings of {len(weighings):,} occasions, in {shape}"
-    unused = tuple(f"{heading.text} (in the weighings)" for heading in rest if heading.text)
-    return weighings, Reading(layout, of_items.unused + unused)
+    columns = [one.text for one in found.unused if one not in order.by and not one.is_blank]
+    items = [f"the rows of {str(cell)!r:.80}" for cell in found.other_items]
+    unused = *_in_brief(columns, "columns"), *_in_brief(items, "items")
+    layout = f"weighings of {len(weights):,} occasions{skipped}, in {found.layout}, {order}"
+    return Log(weights, labels, order.places, order.has_times, Reading(layout, unused), capacities)

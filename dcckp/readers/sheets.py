@@ -11,17 +11,20 @@ import charset_normalizer
 import numpy as np
 import pandas as pd
 
-from ..problem.knapsack import as_printed
-from .headings import NAMES, Heading
+from ..common.values import as_printed
 
 MAX_ITEMS = 2 * 10**6
 MAX_CELLS = 10**8
 MAX_BYTES = 256 * 2**20
-UNCOMPUTED = "=(a formula that was never computed)"  # what such a cell holds
-_NO_VALUE: dict[object, str] = {
-    "": "is missing: give it, or delete the row",
+# What a workbook's cell holds in place of a number that cannot be trusted.
+UNCOMPUTED = "=(a formula that was never computed)"
+SCALED = "=(a number that its format scales)"
+UNREADABLE: dict[object, str] = {
     UNCOMPUTED: "is a formula that was never computed: open the workbook and save it",
+    SCALED: "has a number format that scales it, as one that shows 2400 as 2.4, so we cannot tell "
+    "which is meant: give the column a plain format",
 }
+_NO_VALUE = UNREADABLE | {"": "is missing: give it, or delete the row"}
 
 Cell = str | float  # a float was a number already, so it has no decimal mark to doubt
 Row = tuple[int, list[Cell]]  # with its line
@@ -42,6 +45,8 @@ class Sheet(NamedTuple):
     text: str = ""  # of a text file
     title: str = ""  # in a workbook
     hidden: Collection[int] = ()
+    frame: pd.DataFrame | None = None  # of a DataFrame
+    has_index: bool = False  # whether the first column was its index
 
     def rows(self, most: int | None = None, below: int = 0) -> Iterator[Row]:
         """Those that hold anything."""
@@ -62,8 +67,8 @@ class Sheet(NamedTuple):
             raise self.error(faulty.index[0], f"{what} {fault}")
 
     def check_computed(self, column: pd.Series) -> None:
-        for line in column.index[column == UNCOMPUTED] if self.title else ():  # in a workbook
-            raise self.error(line, f"the {column.name.text} {_NO_VALUE[UNCOMPUTED]}")
+        if self.title:  # only a workbook has formulas and formats
+            self.refuse(f"the {column.name.text}", column[column.isin(UNREADABLE)], "")
 
 
 def check_size(name: str, rows: int, cells: int = 0) -> None:
@@ -127,20 +132,25 @@ def _frame_cell(value: object) -> Cell:
 def _frame_cells(column: pd.Series) -> Iterator[Cell]:
     if column.dtype in (float, int) and not column.hasnans:  # the same, only faster
         return map(float if column.dtype == float else str, column.to_numpy().data)
+    if column.dtype.kind == "M" and not column.hasnans:  # dates
+        return iter(column.astype(str).tolist())
     return map(_frame_cell, column.array)
+
+
+def frame_cells(frame: pd.DataFrame) -> pd.DataFrame:
+    """A DataFrame's values as cells."""
+    cells = np.array([list(_frame_cells(column)) for _, column in frame.items()], object)
+    return pd.DataFrame(cells.reshape(frame.shape[::-1]).T, frame.index, frame.columns, object)
 
 
 def of_frame(name: str, frame: pd.DataFrame) -> Sheet:
     """Its headings are row 1. An index that does more than number the rows is a column."""
-    check_size(name, len(frame), frame.size)
-    labels = {Heading(str(column)).label for column in frame.columns}
-    if frame.index.astype(object).inferred_type == "string" and labels.isdisjoint(NAMES):
-        frame = frame.reset_index(names="name")
-    elif any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
-        frame = frame.reset_index(allow_duplicates=True)
+    index = frame.index
+    if has_index := any(index.names) or not pd.api.types.is_integer_dtype(index):
+        frame = frame.reset_index(names=[one or "" for one in index.names], allow_duplicates=True)
 
     def rows() -> Iterator[Row]:
         body = zip(*(_frame_cells(column) for _, column in frame.items()))
         return enumerate(map(list, itertools.chain([map(_frame_cell, frame.columns)], body)), 1)
 
-    return Sheet(name, rows, len(frame), separator=",")
+    return Sheet(name, rows, len(frame), separator=",", frame=frame, has_index=has_index)

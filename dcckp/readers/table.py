@@ -11,33 +11,15 @@ import numpy as np
 import pandas as pd
 
 from .headings import Heading, roles
-from .sheets import UNCOMPUTED, Cell, ReadError, Row, Sheet, check_size
+from .sheets import UNREADABLE, Cell, ReadError, Row, Sheet, check_size
 
-_MONTH = (
-    "(jan(uary?)?|feb(ruary?)?|mar(ch)?|märz?|apr(il)?|ma[iy]|jun[ei]?|jul[iy]?|aug(ust)?"
-    "|sep(t|tember)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?)"
-)
-_DATES = [
-    r"\d{4}-\d\d",  # 2025-01-05
-    r"\d+[-./](\d\d?|[a-z]{3})[-./](\d\d?|\d{4})",  # 5.1.25
-    r"\d+ \w+ \d{4}|\w+ \d+, \d{4}",  # 5 janvier 2025
-    rf"([a-z]+,? )?\d\d?(st|nd|rd|th)?[-. ]+{_MONTH}",  # Mon 5 Jan
-    rf"([a-z]+,? )?{_MONTH}[-. ]+\d+(st|nd|rd|th)?",  # Jan-25
-    r"(\d\d?/(\d\d?|\d{4})|\d\d?\.\d\d?\.)(?=$| \d\d?:)",  # 1/5 and 5.1., but not 1/2 inch
-]
-DATE = rf"({'|'.join(_DATES)})(\W.*)?"  # perhaps with a day or a time after it
-_DATE_HEADING = r"\b(date|datum|day|week|month|timestamp|datetime)\b|^time$"
+NO_ROWS = "there are no rows under the header"
 
 
 def matches(column: pd.Series, pattern: str) -> np.ndarray:
     """Whether each cell's whole text matches, in any letter case."""
     test = re.compile(pattern, re.IGNORECASE | re.DOTALL).fullmatch
     return np.fromiter(map(test, map(str, column.to_numpy())), bool)
-
-
-def is_dated(column: pd.Series) -> bool:
-    """Whether its heading or one of these cells says that a column holds dates."""
-    return bool(re.search(_DATE_HEADING, column.name.label) or matches(column, DATE).any())
 
 
 class Table(NamedTuple):
@@ -60,15 +42,15 @@ class Table(NamedTuple):
         return self.sheet.error(self.line or 1, cause)
 
 
-def _has_a_number(cells: list[Cell]) -> bool:
-    return any(cell == UNCOMPUTED or re.match(r"\W*\d", str(cell)) for cell in cells)
+def has_a_number(cells: list[Cell]) -> bool:
+    return any(cell in UNREADABLE or re.match(r"\W*\d", str(cell)) for cell in cells)
 
 
 def find_header(sheet: Sheet, *needed: str) -> Row | None:
     """Of the top 100 rows, the one with these columns. If several precede all numbers, the last."""
     header = None
     for line, cells in sheet.rows(100):
-        if header and _has_a_number(cells):
+        if header and has_a_number(cells):
             break
         if roles(cells).issuperset(needed):
             header = line, cells
@@ -78,7 +60,10 @@ def find_header(sheet: Sheet, *needed: str) -> Row | None:
 def _body(sheet: Sheet, header: Row, width: int) -> Iterator[Row]:
     """The rows below it, cut or filled to the width, unless one does not match the header."""
     beyond = "has a cell beyond the last heading: give its column one, or delete it"
-    too_many = f"has more fields than the header: is a {sheet.separator!r} left unquoted?"
+    too_many = (
+        "has more fields than the header. If the header lacks one for the first column, as R's "
+        f"write.table leaves it, add that; or else look for a {sheet.separator!r} left unquoted"
+    )
     unclosed = "a field swallows the rows below it: close its quotation mark, or keep it to a line"
     first: dict[bool, int] = {}  # the first line that is longer than the header, and that is not
     has_quotes, between = '"' in sheet.text, sheet.separator
@@ -97,18 +82,25 @@ def _body(sheet: Sheet, header: Row, width: int) -> Iterator[Row]:
         yield line, cells
 
 
-def under(sheet: Sheet, header: Row) -> Table:
-    """The table that a header begins."""
-    start, titles = header
-    width = max(place for place, title in enumerate(titles, 1) if title != "")
-    if not (top := list(sheet.rows(2, below=start))):
-        raise sheet.error(start, "there are no rows under the header")
-    if width > 1 and len(top) == 2 and not _has_a_number(top[0][1]):
+def check_one_header(sheet: Sheet, start: int) -> None:
+    """Refuse a first row without a number, among others."""
+    top = list(sheet.rows(2, below=start))
+    if len(top) == 2 and not has_a_number(top[0][1]):
         raise sheet.error(
             top[0][0],
             f"{top[0][1]!r:.80} lacks its number: give it, or delete the row. If this is a row of "
             "units or the header's second row, merge it into the header, as in 'Weight (kg)'",
         )
+
+
+def under(sheet: Sheet, header: Row, may_have_gaps: bool = False) -> Table:
+    """The table that a header begins."""
+    start, titles = header
+    width = max(place for place, title in enumerate(titles, 1) if title != "")
+    if not any(sheet.rows(1, below=start)):
+        raise sheet.error(start, NO_ROWS)
+    if width > 1 and not may_have_gaps:
+        check_one_header(sheet, start)
 
     check_size(sheet.name, sheet.height, sheet.height * width)
     # Straight into an array, as a list for each row would take more memory.

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,26 @@ from .numerals import CURRENCY_SIGNS, text_of
 from .sheets import Sheet
 from .table import Table
 
-_UNIT_COLUMN = r"((weight|delta|sigma) )*(units?|uom)( of (weight|measure\w*))?"
-# Known only in a column that is called a unit, as elsewhere a stone or grain may be the cargo.
-_RARE_MASS = r"(stone|grain|carat|dram|quintal|cwt|dag|dkg|hg|[μu]g|mcg|microgram|metric ton|斤)s?"
+_WORD_FOR_UNIT = r"units?|uom|\w*einheit|unidade?|unit[éà]"
+_UNIT_COLUMN = re.compile(rf"((?P<whose>.*?) )?({_WORD_FOR_UNIT})( of .*| name)?")
 _CONVERT = "convert it to one, as nothing is converted for you"
 _PARTS = {("lb", "oz"): 16, ("kg", "g"): 1000}
+
+
+class _Strange(str):
+    """A unit that is not among ours. Messages show it as it was `typed`."""
+
+    typed = ""
+
+
+def named(text: str) -> str:
+    """A unit, however it is typed. Letter case counts only in M for mega, as in MW."""
+    said = " ".join(words(text))
+    if said in UNITS or not said:
+        return said
+    unit = _Strange(said.capitalize() if re.match("M[A-Z][a-z]?$", text) else said)
+    unit.typed = text
+    return unit
 
 
 def shown(sheet: Sheet, cells: np.ndarray) -> set[str]:
@@ -32,30 +48,56 @@ def stated(sheet: Sheet, column: pd.Series) -> set[str]:
     return (units | {column.name.unit}) - {""} if column.name.unit in known or not units else units
 
 
-def _listed(table: Table, other: pd.Series, kind: set[str]) -> set[str]:
+def _is_anothers(column: pd.Series, others: Iterable[Heading]) -> bool:
+    """As `volume unit` is beside a column `volume`."""
+    headed = _UNIT_COLUMN.fullmatch(column.name.label)
+    owners = {"business", *(heading.label for heading in others)}
+    return headed is not None and headed["whose"] in owners
+
+
+def _listed(table: Table, other: pd.Series, kind: set[str], is_log: bool) -> set[str]:
     """The units that a column gives row by row, going by its heading or by most of its cells."""
     label, top = other.name.label, other.head(1000).unique()
     different = (top if len(top) > 100 else other.unique())[:100]
-    said = (" ".join(words(str(cell))) for cell in different)
-    listed = {re.sub(rf"(^| / | per ){PIECES}$", "", unit) for unit in said} - {""}
-    if re.fullmatch("currency" if kind == MONEY else _UNIT_COLUMN, label):
+    said = [named(str(cell)) for cell in different if not re.fullmatch(r"[\d.,\s]*", str(cell))]
+    if not is_log:  # an item may come by the box, and its weight in "kg per box"
+        plain = (re.sub(rf"^(\d+ |x )*{PIECES}$|( / | per ){PIECES}$", "", unit) for unit in said)
+        said = [unit if unit == short else short for unit, short in zip(said, plain)]
+    listed = set(said) - {""}
+    no_weights = [one.name for one in table.having("", "profit")]
+    is_headed = _UNIT_COLUMN.fullmatch(label) and not _is_anothers(other, no_weights)
+    if label == "currency" if kind == MONEY else is_headed:
         table.sheet.check_computed(other)
-        has_units = any(unit in UNITS or re.fullmatch(_RARE_MASS, unit) for unit in listed)
-        return listed if has_units or re.search("currency|weight|delta|sigma", label) else set()
+        return listed
     are_units = 2 * len(listed & kind) > len(listed) or re.search(r"\b(units?|uom)\b", label)
     return listed & kind if are_units and label not in NAMES else set()  # names may be "g" and "t"
 
 
-def agreed(table: Table, what: str, units: set[str], kind: set[str]) -> set[str]:
-    """The one unit among these and those of this `kind` that other columns give, if any."""
-    advice = _CONVERT
+def agreed(
+    table: Table, what: str, units: set[str], kind: set[str], remark: str = "", is_log: bool = False
+) -> set[str]:
+    """The one unit among these and those of this `kind` that other columns give, if any.
+
+    A `remark` in a heading's brackets is no unit if a column gives one for every row.
+    """
+    advice, all_listed = _CONVERT, set()
     for other in table.having(""):
-        if listed := _listed(table, other, kind):
-            units = listed | (units & UNITS)
+        if listed := _listed(table, other, kind, is_log):
+            all_listed |= listed
             advice += f". If {other.name} gives the units of something else, delete it"
-    if len(units) > 1:
-        raise table.error(f"{what} has mixed units ({', '.join(sorted(units)):.80}): {advice}")
+            if remark not in UNITS and (listed <= UNITS or all(other != "")):
+                units = units - {remark}
+    if len(units := all_listed | units) > 1:
+        mixed = ", ".join(getattr(unit, "typed", unit) for unit in sorted(units))
+        raise table.error(f"{what} has mixed units ({mixed:.80}): {advice}")
     return units
+
+
+def of_log(beside: Table, stated: set[str], unused: list[Heading], remark: str = "") -> set[str]:
+    """The one unit of the weights in use, if any, from these and from the columns beside them."""
+    ours = [heading for heading, one in beside.cells.items() if not _is_anothers(one, unused)]
+    table = beside._replace(cells=beside.cells[ours])
+    return agreed(table, "the log", stated, UNITS - MONEY, remark, is_log=True)
 
 
 def _unit_after(table: Table, column: pd.Series, kind: set[str]) -> Heading | None:
@@ -72,7 +114,7 @@ def _unit_after(table: Table, column: pd.Series, kind: set[str]) -> Heading | No
     return following if re.search(r"(?i), t\b", text) and re.search(r"\d,\d", text) else None
 
 
-def _check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str]) -> None:
+def check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str]) -> None:
     """Refuse 2 lb 3 oz in two columns, and 1,500 under `Weight, kg` where commas separate.
 
     The same weight in ounces would reach 16.
@@ -101,6 +143,7 @@ def check_none_above(table: Table) -> None:
 def of_column(table: Table, column: pd.Series) -> set[str]:
     """The one unit of a profit, a weight or a capacity, if any is stated."""
     kind = MONEY if column.name.role == "profit" else MASSES
-    units = agreed(table, f"the column {column.name}", stated(table.sheet, column), kind)
-    _check_not_split(table, column, "".join(units), kind)
+    what = f"the column {column.name}"
+    units = agreed(table, what, stated(table.sheet, column), kind, remark=column.name.unit)
+    check_not_split(table, column, "".join(units), kind)
     return units

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -14,7 +15,7 @@ from openpyxl.utils import coordinate_to_tuple
 from openpyxl.utils.escape import unescape
 
 from .headings import MONEY, words
-from .sheets import MAX_BYTES, UNCOMPUTED, Cell, ReadError, Sheet, check_size
+from .sheets import MAX_BYTES, SCALED, UNCOMPUTED, Cell, ReadError, Sheet, check_size
 
 
 class _Measure(float):
@@ -38,11 +39,21 @@ def _format(code: str) -> tuple[str, bool]:
     return unit, "%" in re.sub(r'"[^"]*"|\\.', "", code)
 
 
+@functools.lru_cache
+def _scaled_from(code: str) -> float:
+    """From which value on a number format shows thousands, as `0.0,` does; perhaps from none."""
+    if not re.search(r"[0#?],+(?![0#?,])", re.sub(r'"[^"]*"|\\.', " ", code)):
+        return math.inf
+    return 1000 if re.search(r"\[[<>]", code) else 0
+
+
 def _shown(cell: Any) -> Cell:
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
         return (
             "" if cell.value is None else " ".join(unescape(str(cell.value)).splitlines()).strip()
         )
+    if abs(cell.value) >= _scaled_from(cell.number_format):
+        return SCALED
     unit, is_percentage = _format(cell.number_format)
     if is_percentage:
         return f"{100 * cell.value:.15g}%"

@@ -16,7 +16,7 @@ import pandas as pd
 from ..common import values
 from ..plugins.algorithm import label_of
 from ..problem.dynamics import RULES, Dynamics, Rule, count_periods
-from ..problem.knapsack import MAX_VALUE, digest
+from ..problem.knapsack import digest
 from ..readers.files import read_capacities
 from ..readers.sheets import ReadError
 from .lookup import imported
@@ -34,11 +34,11 @@ def _checked(name: str, given: object) -> np.ndarray:
     array = given if isinstance(given, np.ndarray) else np.array(given, object)
     if array.dtype.kind in "iuf":
         with np.errstate(invalid="ignore"):
-            if ((array >= 0) & (array <= MAX_VALUE) & (array % 1 == 0)).all():
+            if ((array >= 0) & (array <= values.MAX_VALUE) & (array % 1 == 0)).all():
                 return array.astype(np.int64)
     checked = np.empty(array.shape, np.int64)
     for place, capacity in np.ndenumerate(array):
-        checked[place] = values.whole(f"{name}{list(place)}", capacity, 0, MAX_VALUE)
+        checked[place] = values.whole(f"{name}{list(place)}", capacity, 0, values.MAX_VALUE)
     return checked
 
 

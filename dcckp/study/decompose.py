@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..common import messages
 from ..exact import tabulation
-from ..exact.questions import front_of
+from ..exact.optima import front_of
 from ..problem.bounds import BOUNDS, Bound, is_built_in, tightest
 from ..problem.dynamics import Dynamics, Schedule
 from ..problem.risk import Risk

@@ -22,7 +22,7 @@ from ..plugins.algorithm import Algorithm
 from ..plugins.users_code import Survey
 from ..problem.bounds import BOUNDS, Bound, is_built_in, tightest
 from ..problem.dynamics import RULES, Dynamics, Rule
-from ..problem.knapsack import MAX_VALUE, Knapsack, digest
+from ..problem.knapsack import Knapsack, digest
 from ..problem.risk import OWN, Risk, Task, uncertainty
 from . import capacities, lookup
 from .lookup import AnyAlgorithm, Instance, Measure
@@ -154,7 +154,7 @@ def _usual_window(weights: np.ndarray, dynamics: Dynamics) -> int:
         change = np.median(np.abs(np.diff(dynamics.schedule(0).capacities[1:])))
     if 2 * dynamics.r >= max(np.quantile(weights, 0.25), change):
         return dynamics.r
-    return min(int(max(2 * np.median(weights), 4 * change)), MAX_VALUE)
+    return min(int(max(2 * np.median(weights), 4 * change)), values.MAX_VALUE)
 
 
 def _uncertainties(instance: Instance, deltas: list[Any]) -> dict[Knapsack, list[Any]]:

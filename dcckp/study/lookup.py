@@ -17,12 +17,12 @@ from .. import scoring
 from ..algorithms.catalogue import ALGORITHMS, BuiltIn, variant
 from ..common import messages, values
 from ..exact import tabulation
+from ..from_files import read_knapsack
 from ..plugins.algorithm import Algorithm, label_of
 from ..problem.benchmarks import KINDS, PAPERS_SHIFT, benchmark
 from ..problem.bounds import Bound, as_bound
 from ..problem.knapsack import MAX_N, Knapsack
 from ..problem.risk import check_not_weighed
-from ..readers.files import read_knapsack
 from .settings import USUAL_N, Study
 from .store import KEY, SERIES
 

@@ -29,7 +29,6 @@ from ..plugins.algorithm import Algorithm, is_compiled
 from ..plugins.black_box import run_plain
 from ..plugins.referee import Referee
 from ..problem.dynamics import Schedule
-from ..problem.knapsack import MAX_VALUE
 from .grid import Setting, grid
 from .lookup import AnyAlgorithm
 from .settings import MAX_RUNS, SETTINGS, Study
@@ -314,7 +313,7 @@ def _settings_in(row: object) -> dict[str, Any]:
 
 def _with_widths_of(row: Mapping[str, Any], setting: Setting) -> Setting:
     """The windows as the row had them, be they the defaults or not."""
-    eta = values.whole("eta", row["eta"], 0, MAX_VALUE)
+    eta = values.whole("eta", row["eta"], 0, values.MAX_VALUE)
     window = setting.r if pd.isna(row.get("window")) else int(row["window"])
     return replace(setting, numbers={**setting.numbers, "eta": eta}, usual_window=window)
 

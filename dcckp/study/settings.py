@@ -13,7 +13,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo
 
 from ..common import messages, values
-from ..problem.knapsack import MAX_N, MAX_VALUE
+from ..problem.knapsack import MAX_N
 from ..problem.risk import OWN
 
 MAX_RUNS = 10**7
@@ -60,7 +60,7 @@ def _listed(name: str, given: object) -> list[object]:
 Value = TypeVar("Value")
 Axis = Annotated[list[Value], _by(_listed)]  # one value, or a list of them that makes a grid
 Maybe = Annotated[Value | None, BeforeValidator(values.or_none)]
-Width = Annotated[int, _whole(0, MAX_VALUE)]
+Width = Annotated[int, _whole(0, values.MAX_VALUE)]
 
 
 class RunSettings(BaseModel, frozen=True, defer_build=True):

@@ -24,7 +24,7 @@ from ..support import NOTEBOOKS, python, started, stored_lines, wait_for
 from .chosen_defaults import defaults
 from .exact_answers import exact, front, front_cores, published, repeated_names, solve
 from .file_reading import reading
-from .from_weighings import weighed_speed, weighed_trials
+from .from_weighings import drifting_trials, weighed_speed, weighed_trials
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
 
@@ -223,6 +223,7 @@ PARTS = {
         published,
         weighed_speed,
         weighed_trials,
+        drifting_trials,
         reading,
         cores,
         scale,

@@ -12,7 +12,8 @@ from scipy.stats import binom
 
 import dcckp
 
-from ..weighed import MADE_UP, flights, rainy, trial
+from .. import drifting
+from ..weighed import MADE_UP, answer, flights, rainy, trial
 from .measuring import process, report, seconds
 
 TRIALS = 400
@@ -58,7 +59,8 @@ def baseline(knapsack, alpha, known=None):
 
 def outcome(kind, seed, alpha, **options):
     drawn = trial(kind, seed, **options)
-    found = dcckp.solve(drawn.knapsack, alpha=alpha)
+    if not (found := answer(drawn.knapsack, alpha=alpha)):
+        return False, 0, 0, 0
     rivals = baseline(drawn.knapsack, alpha), baseline(drawn.knapsack, alpha, drawn.population)
     return drawn.risk(found.items) > alpha, found.profit, *rivals
 
@@ -81,6 +83,15 @@ def weighed_trials():
             informed.mean() / percent - 100,
             "%",
         )
+
+
+def drifting_trials():
+    for name in drifting.LOGS:
+        jobs = (delayed(drifting.outcome)(name, FIRST_SEED + seed) for seed in range(TRIALS))
+        refused, unchanged, unsafe = 100 * np.mean(Parallel(-1)(jobs), axis=0)
+        report(f"{name} rows: unsafe", unsafe, "%", most=7.75)
+        report("  refused", refused, "%")
+        report("  taken for independent", unchanged, "%")
 
 
 def weighed_speed():

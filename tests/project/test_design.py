@@ -20,8 +20,20 @@ PACKAGE = ROOT / "dcckp"
 FILES = sorted(PACKAGE.rglob("*.py"))
 # Each may import those before it.
 LAYERS = [
-    *("common", "engine", "problem", "algorithms", "scoring", "exact", "plugins", "readers"),
-    *("study", "stats", "tables", "plots", "course", "__init__", "cli", "__main__"),
+    *("common", "engine", "readers", "problem", "from_files", "algorithms", "scoring", "exact"),
+    *(
+        "weighed",
+        "questions",
+        "plugins",
+        "study",
+        "stats",
+        "tables",
+        "plots",
+        "course",
+        "__init__",
+        "cli",
+        "__main__",
+    ),
 ]
 
 

@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import openpyxl
+import pandas as pd
 
 import dcckp
 
@@ -27,6 +28,8 @@ LAYOUTS = {
     + "".join(f"{i}\t{p}\t{w}\t2\n" for i, (p, w) in ROWS),
 }
 BARE = [name for name in LAYOUTS if name not in ("c", "e")]
+NAMES = ["tent", "Gas stove", "rope, 5 m"]
+ITEMS = pd.DataFrame({"name": NAMES, "profit": [5, 4, 3]})
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "cp1252"]
 
 

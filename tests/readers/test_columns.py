@@ -40,6 +40,9 @@ def test_headings_of_the_weight(heading, read):
         ("unit", ["Stones", "grain"]),
         ("UOM", ["dag", "µg"]),
         ("unit", ["kg/pc", "g per piece"]),
+        ("unit", ["kW", "W", "box"]),
+        ("unit", ["mW", "MW"]),
+        ("Power unit", ["zorb", "blip"]),
         ("currency", ["USD", "JPY", "CAD"]),
         ("paid in", ["USD", "EUR", "$"]),
     ],
@@ -81,6 +84,10 @@ def test_the_same_weight_in_another_unit_is_ignored(read):
         "value, weight, t\n5, 2, 30\n4, 1, 15\n",
         "value,weight,cargo\n5,2,stone\n4,1,grain\n",
         "value,weight,unit\n5,2,can\n4,1,bottle\n",
+        "value,weight,unit\n5,2,kW\n4,1,Boxes\n",
+        "value,weight (dry),unit\n5,2,kW\n4,1,KW\n",
+        "value,weight,volume,volume unit\n5,2,1,m3\n4,1,1,cc\n",
+        "value,weight,business unit\n5,2,sales\n4,1,stores\n",
     ],
 )
 def test_what_only_looks_like_a_unit_is_ignored(content, read):
@@ -107,6 +114,8 @@ def test_units_that_agree(read):
     assert read("value,weight,unit\n1,2,kg\n3,4,Kilograms\n5,6,\n", 5).n == 3
     assert read("name,value,weight\n" + "".join(f"{x},1,2\n" for x in "efghrstu"), 5).n == 8
     assert read("name,value,weight (kg)\ng,1,2\nt,3,4\n", 5).names == ("g", "t")
+    with pytest.raises(ReadError, match=r"mixed units \(kW, w\)"):
+        read("value,weight (W),unit\n1,2,kW\n3,4,\n", 5)
     with pytest.raises(ReadError, match=r"mixed units \(g, kg\)"):
         read("value,weight (kg),unit\n1,2,g\n3,4,g\n", 5)
 
@@ -184,11 +193,15 @@ def test_sigmas_do_not_change_how_the_weights_are_read(read):
     assert found.weights.tolist() == [1.125] and "decimal mark" in found.reading.sigma_fault
 
 
-def test_a_column_of_deltas_wins(read):
+def test_columns_of_both_deltas_and_sigmas_are_refused_unless_a_delta_is_given(read):
     knapsack = read("value,weight,sd,delta\n1,20,9,2\n", 50)
-    assert knapsack == dcckp.Knapsack([1], [20], 50, deltas=[2])
+    for ask in (dcckp.solve, dcckp.front):
+        with pytest.raises(ValueError, match="line 1: both 'delta' and 'sd'.*delete one"):
+            ask(knapsack, alpha=0.01)
+    with pytest.raises(ValueError, match="both 'delta' and 'sd'"):
+        dcckp.experiment(knapsack, delta="own", **SHORT)
     with pytest.warns(UserWarning, match="'sd' is IGNORED"):
-        assert dcckp.solve(knapsack, alpha=0.01).ignored == ["sd"]
+        assert dcckp.solve(knapsack, alpha=0.01, delta=1).ignored == ["sd", "delta"]
 
 
 @pytest.mark.parametrize(

@@ -12,30 +12,20 @@ from hypothesis import strategies as st
 
 import dcckp
 from dcckp import cli
-from dcckp.readers import logs, numerals
+from dcckp.readers import numerals, wide
 from dcckp.readers.sheets import ReadError
 
 from ..support import strict
-from .samples import workbook
+from .samples import ITEMS, NAMES, workbook
 from .test_dialects import NUMBERS, saved, with_floats
 
 pytestmark = [strict, pytest.mark.lowest]
-NAMES = ["tent", "Gas stove", "rope, 5 m"]
-ITEMS = pd.DataFrame({"name": NAMES, "profit": [5, 4, 3]})
 DAYS = pd.date_range("2024-12-20", periods=70, name="date")
 FRAME = pd.DataFrame(np.random.default_rng(0).integers(10, 300, (70, 3)) / 10, DAYS, NAMES)
 LONG = FRAME.melt(var_name="item", value_name="weight", ignore_index=False).reset_index()
 EXPECTED = dcckp.Knapsack(ITEMS.profit, None, 55, NAMES, weighings=FRAME.to_numpy())
 WIDE = 'date,tent,Gas stove,"rope, 5 m"\n1.1.25,1,2,3\n2.1.25,2,2,4\n3.1.25,1,1,5\n4.1.25,2,1,3\n'
 TALL = "day,item,weight\n" + "".join(f'{day},"{name}",2\n' for day in (1, 2) for name in NAMES)
-
-
-@pytest.fixture(scope="module")
-def log(read):
-    def log(content, items=ITEMS):
-        return read(content, reader=lambda path: dcckp.read_knapsack(items, 55, weighings=path))
-
-    return log
 
 
 @st.composite
@@ -132,16 +122,28 @@ def test_a_title_is_no_header(log):
 
 
 def test_blocks_change_nothing(log, monkeypatch):
-    monkeypatch.setattr(logs, "_BLOCK", 50)
+    monkeypatch.setattr(wide, "_BLOCK", 50)
     assert log(FRAME.to_csv(sep=";", decimal=",")) == EXPECTED
-    with pytest.raises(ReadError, match="line 61: there is a gap in the column 'tent'"):
-        log(FRAME.assign(tent=FRAME.tent.mask(DAYS == DAYS[59])).to_csv())
+    with pytest.raises(ReadError, match="line 61: the weight in 'tent' '-1.0' is negative"):
+        log(FRAME.assign(tent=FRAME.tent.mask(DAYS == DAYS[59], -1)).to_csv())
 
 
 def test_items_with_numbers_for_names(log):
     items = pd.DataFrame({"name": [1, 2], "profit": [5, 4]})
     for text in ["2,1\n1,2\n2,3\n", "trip,sku,weight\n1,1,2\n1,2,1\n2,2,2\n2,1,3\n"]:
         assert log(text, items).weighings.tolist() == [[2, 1], [3, 2]]
+
+
+@pytest.mark.parametrize("headings", [["date", "variable", "value"], ["case", "vm", "cpu"]])
+def test_a_long_log_on_a_sheet_beside_its_items(headings, tmp_path):
+    items = [["name", "value"], *ITEMS.to_numpy().tolist()]
+    rows = [
+        headings,
+        *LONG.assign(date=LONG.date.dt.day_of_year + 366 * LONG.date.dt.year).to_numpy().tolist(),
+    ]
+    path = tmp_path / "both.xlsx"
+    path.write_bytes(workbook(notes=[["made", "by", "hand"], [1]], log=rows, items=items))
+    assert dcckp.read_knapsack(path, 55, weighings=path) == EXPECTED
 
 
 def test_one_workbook_may_hold_the_items_and_their_log(tmp_path):
@@ -166,13 +168,8 @@ def test_the_reading_says_what_was_passed_over(log):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (WIDE.replace("tent", "tents"), "line 1: .*first 'tent'.*first 'tents': did you mean"),
-        (WIDE.replace("date", "axe").replace(".1.25", ""), "no item's, first 'axe'"),
-        (WIDE.replace("Gas stove", "Tent"), "2 columns .* called 'tent': copies need a column"),
-        (WIDE.replace("2,2,4", "2,,4"), "line 3: there is a gap in the column 'Gas stove': noth"),
-        (WIDE.replace("2,2,4", "2,n/a,4"), "line 3: there is a gap"),
-        (WIDE.replace("2,2,4", "2,2"), "line 3: there is a gap"),
-        (WIDE.replace("2,2,4", ",,"), "line 3: there is a gap"),
+        (WIDE.replace("tent", "tents"), "line 1: .*first 'tent' .the log has 'tents'"),
+        (FRAME.assign(Tent=1).to_csv(), "2 columns .* called 'tent': copies need a column"),
         (WIDE.replace("2,2,4", "2,x,4"), "line 3: the weight in 'Gas stove' 'x' is not a number"),
         (WIDE.replace("2,2,4", "2,-2,4"), "line 3: .* is negative"),
         (WIDE.replace("2,2,4", "2,2,4,5"), "line 3: has more fields"),
@@ -188,7 +185,6 @@ def test_the_reading_says_what_was_passed_over(log):
         (WIDE.replace(".1.25", "-Jan") + "P95,2,2,5\n", "line 6: the row 'P95' is no occasion"),
         (WIDE.replace(".1.25", "/1") + "P95,2,2,5\n", "line 6: the row 'P95' is no occasion"),
         (WIDE.replace(".1.25", "") + "St. dev.,1,1,1\n", "the row 'St. dev.' is no occasion"),
-        (WIDE + "Source: the depot\n", "line 6: the row 'Source: the depot' is no occasion"),
         (WIDE + WIDE.partition("\n")[2], "line 6: the occasion '1.1.25' is there twice"),
         (TALL.replace("tent", "tent (kg)").replace("stove", "stove (t)"), r"units \(kg, t\)"),
         (FRAME.assign(tent_unit="kg", stove_unit="lb").to_csv(), r"mixed units \(kg, lb\)"),
@@ -200,13 +196,27 @@ def test_the_reading_says_what_was_passed_over(log):
         (WIDE + "5.1.25,6,6,15\n", "line 6: this row is the total of the others"),
         (WIDE.partition("\n")[0], "no rows under the header"),
         (FRAME.T.to_csv(), "no row has the names.*Each item needs a column"),
-        (TALL.replace("weight", "minutes"), "call its columns"),
-        (TALL.replace("day", "a,b").replace(',"', ',0,"'), "no column gives the occasion"),
-        (TALL.replace('2,"tent",2\n', ""), "line 5: there is a gap.* no row for 'tent'"),
-        (TALL.replace('2,"tent",2', '2,"tent",'), "line 5: there is a gap in the column 'weight'"),
+        (LONG.drop(columns="date").to_csv(index=False), "no column has them"),
+        (LONG.drop(columns="date").to_csv(), "most occasions hold one item"),
+        (LONG.assign(date=pd.date_range("2025", periods=210)).to_csv(), "times do not match"),
+        (LONG.rename(columns={"weight": "cpu"}).assign(mem=1).to_csv(), "'cpu' or 'mem': call one"),
+        (LONG.assign(weight="x").rename(columns={"weight": "a"}).to_csv(), "no column of numbers"),
+        (
+            LONG.assign(metric="cpu")
+            .pipe(lambda x: pd.concat([x, x.assign(metric="mem")]))
+            .to_csv(),
+            "weighed twice",
+        ),
+        (WIDE.replace("\n1.1", "\n,W,W,W\n1.1"), "line 2: .*row of units"),
+        (WIDE.replace("tent", "tent (kW)"), r"mixed units \(kW, none\)"),
+        (FRAME.assign(tent_unit="kW", stove_unit="W").to_csv(), r"mixed units \(kW, W\)"),
+        (FRAME.assign(tent=np.nan).to_csv(), "'tent' are nothing but gaps"),
+        (WIDE.replace("3.1.25", "33.1.25"), "line 4: the date '33.1.25' is none"),
+        (WIDE.replace("3.1.25", "2025-01-03"), "line 4: the date .* unlike the others"),
+        (WIDE.replace(".1.25", "").replace("date", "case") + "P95,2,2,5\n", "the row 'P95' is no"),
+        (WIDE.replace(".1.25", "").replace("date", "case") + ",2,2,5\n", "line 6: this row is no"),
         (TALL.replace('2,"tent"', ',"tent"'), "line 5: the occasion in 'day' is missing"),
         (TALL + "2,tent,3\n", "line 8: the item 'tent' is weighed twice on one occasion"),
-        (TALL + "2,axe,3\n", "no item's, first 'axe'"),
         (TALL.replace("weight", "weight,unit").replace("2\n", "2,g\n") + "3,tent,1,kg\n", "mixed"),
     ],
     ids=lambda value: value if len(value) < 70 else "",
@@ -223,8 +233,8 @@ def test_refusals_of_the_items(log):
         log(WIDE, ITEMS[["profit"]])
     with pytest.raises(ReadError, match="no column is called weight.*or give weighings"):
         dcckp.read_knapsack(ITEMS, 55)
-    with pytest.raises(ReadError, match="gap, as row 70 is empty"):
-        dcckp.read_knapsack(ITEMS, 55, weighings=FRAME.reset_index(drop=True).reindex(range(71)))
+    with pytest.raises(ReadError, match=r"table of items has mixed units \(kW, W\)"):
+        log(WIDE, ITEMS.assign(unit=["W", "W", "kW"]))
 
 
 def test_the_command(tmp_path, capsys):
@@ -236,7 +246,7 @@ def test_the_command(tmp_path, capsys):
 
     assert cli.main([*command, "35", "60", "--include", "Gas stove", "--json"]) == 0
     out, err = capsys.readouterr()
-    assert "guaranteed: with 90% confidence" in err and "assumed: the future" in err
+    assert "guaranteed: at the capacity" in err and "assumed: the future" in err
     for shown, capacity in zip(json.loads(out), (35, 60), strict=True):
         found = dcckp.solve(EXPECTED, capacity=capacity, include="Gas stove", **asked)
         assert all(shown[field] == getattr(found, field) for field in shown if field != "reading")
@@ -244,5 +254,5 @@ def test_the_command(tmp_path, capsys):
     assert cli.main([*command, "35", "60", "--check", "tent,Gas stove"]) == 0
     out = capsys.readouterr().out
     assert f"({(FRAME.tent + FRAME['Gas stove'] > 35.01).sum()} of 70 rows)" in out
-    assert "(0 of 70 rows)" in out and "not chosen on these rows" in out
+    assert "(0 of 70 rows)" in out and "not chosen on these rows" in " ".join(out.split())
     assert cli.main([*command, "35", "--delta=1"]) == 1 and "a delta" in capsys.readouterr().err

@@ -108,6 +108,8 @@ def test_refusals_in_a_workbook(series):
         "capacity;day\n100;Mon\n200;Tue\n300;Wed\n200;Average\n",
         "day,capacity\nMon,100\nTue,200\nWed,300\nTotal week 1,600\nThu,50\n",
         "day,capacity\nMon,100\nTue,200\nWed,300\n,600\n",
+        "day,capacity\nMon,1\nTue,2\nWed,3\nThu,6\n",
+        "capacity\n1\n2\n3\n6\n",
         "day,capacity\nMon,100\nTue,200\nWed,600\nMean,300\n",
         "day,capacity\nMon,100\nTue,200\nWed,200\nAverage,166.7\n",
     ],
@@ -121,6 +123,3 @@ def test_capacities_that_only_look_like_totals(series):
     assert series("100\n200\n300\n") == [100, 200, 300]
     assert series("day,capacity\nMon total,5\nTue total,7\n") == [5, 7]
     assert series("day,traffic,capacity\nMon,low,5\nTue,average,7\n") == [5, 7]
-    for content in ("day,capacity\nMon,1\nTue,2\nWed,3\nThu,6\n", "capacity\n1\n2\n3\n6\n"):
-        with pytest.warns(UserWarning, match="line 5: .*total of the others"):
-            assert series(content) == [1, 2, 3, 6]

@@ -74,8 +74,11 @@ def test_a_number_cell_has_no_say_in_the_decimal_mark(read):
 
 def test_a_sheet_that_is_nearly_a_table_is_not_passed_over_in_silence(read):
     raw = workbook(Now=[["value", "kg"], [1, 2]], Then=[HEADER, ["b", 3, 4]])
-    with pytest.warns(UserWarning, match="taking the sheet 'Then'.*'Now'.*no column is called w"):
+    with pytest.raises(
+        ReadError, match="'Then' has a table.*'Now'.*no column is called w.*instance"
+    ):
         read(raw, 5)
+    assert read(raw, 5, "Then").names == ("b",)
     with pytest.raises(ReadError, match="'Now', row 1: no column is called weight"):
         read(raw, 5, "Now")
 
@@ -83,8 +86,8 @@ def test_a_sheet_that_is_nearly_a_table_is_not_passed_over_in_silence(read):
 def test_several_sheets_are_instances(read):
     raw = workbook(May=[HEADER, ["a", 1, 2]], June=[HEADER, ["b", 3, 4]])
     assert read(raw, 5, "June").names == read(raw, 5, 1).names == ("b",)
-    with pytest.warns(UserWarning, match=r"2 instance\(s\) \(May, June\); taking the first"):
-        assert read(raw, 5).names == ("a",)
+    with pytest.raises(ReadError, match="'May', 'June'.*Choose with instance"):
+        read(raw, 5)
 
 
 @pytest.mark.parametrize(
@@ -176,6 +179,14 @@ def test_number_formats_with_mixed_units(first, second, read):
 def test_number_formats_that_agree(formats, read):
     found = read(workbook(formats, a=[HEADER, ["a", 1, 2], ["b", 3, 4]]), 5)
     assert found == dcckp.Knapsack([1, 3], [2, 4], 5, ["a", "b"])
+
+
+@pytest.mark.parametrize("code", ['0.0," kW"', "#,##0,", "0,,\\M", '[>=1000]0.0," kg";0" g"'])
+def test_a_format_that_scales_is_refused_where_the_cell_is_used(code, read):
+    rows = [[*HEADER, "stock"], ["a", 1, 2400, 2400]]
+    with pytest.raises(ReadError, match="row 2: the weight has a number format that scales it"):
+        read(workbook({"C2": code}, a=rows), 5)
+    assert read(workbook({"C2": '#,##0" a, b"', "D2": code}, a=rows), 5).weights.tolist() == [2400]
 
 
 def test_a_deviations_format_says_whose_it_is(read):

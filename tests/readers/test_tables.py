@@ -78,7 +78,7 @@ def test_an_accountants_zero(read):
         ("name,profit,weight\na,10,1.4\nb,5,8.4\nc,7,3.4\n,22,13.3\n", 5, "total of the others"),
         ("name,profit,weight,notes\na,1,200,5,\nb,300,6,x\n", 2, "more fields"),
         ("profit,weight\n", 1, "no rows"),
-        ("price,mass\n1,2\n", 1, "no known layout"),
+        ("price,mass\n1,2\n", 1, "the headings are .*price.*mass"),
         ("name,price,weight\na,1,2\n", 1, "no column is called profit.*price"),
         ("Cargo\nname;value;kg\na;1;2\n", 2, "no column is called weight.*kg"),
         ("profit,weight limit\n1,2\n", 1, "no column is called weight"),
@@ -162,6 +162,8 @@ def test_a_log_of_weighings_is_no_list_of_items(header, first, second, read):
     "content",
     [
         "name,value,weight\ntent,40,5\ntent,40,6\n",
+        "Day,name,value,weight\n1,tent,40,5\n0,tent,40,6\n",
+        "Week,name,value,weight\n✓,tent,40,5\n,tent,40,6\n",
         "sku,name,value,weight\n10-20-300,shirt,40,5\n10-20-301,shirt,40,6\n",
         "kind,name,value,weight\n2-way,radio,40,5\n6-pin,radio,40,6\n",
         "kind,name,value,weight\n2 decks,cards,40,5\nMark 2,cards,40,6\n",
@@ -174,6 +176,12 @@ def test_a_log_of_weighings_is_no_list_of_items(header, first, second, read):
 )
 def test_repeats_or_dates_alone_are_no_log(content, read):
     assert read(content, 12).weights.tolist() == [5, 6]
+
+
+@pytest.mark.parametrize("heading", ["", '""', "Unnamed: 0"])
+def test_names_in_an_unnamed_first_column(heading, read):
+    assert read(f"{heading},value,weight\ntent,9,20\nrope,4,12\n", 9).names == ("tent", "rope")
+    assert read(f"{heading},value,weight\n0,9,20\n1,4,12\n", 9).names is None
 
 
 def test_an_unnamed_row_whose_profit_is_no_sum_is_an_item(read):

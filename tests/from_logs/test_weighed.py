@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 from scipy.stats import binom, binomtest
 
 import dcckp
-from dcckp.exact import weighed
-from dcckp.exact.holdout import Holdout
+from dcckp.weighed import by_test
+from dcckp.weighed.holdout import Holdout, Standard
 
 from ..benchmark.from_weighings import baseline
 from ..support import strict, subsets
-from ..weighed import flights, opposed, rainy, shocks, skewed, steady, trial, uneven
+from ..weighed import answer, flights, opposed, rainy, shocks, skewed, steady, trial, uneven
 
 pytestmark = strict
 NAMES = ["tent", "stove", "rope"]
@@ -35,8 +35,8 @@ def passes(totals, capacity, alpha, confidence=0.95):
 def test_the_risk_exceeds_alpha_no_more_often_than_the_confidence_allows(kind):
     """At a low confidence, so that a fault shows within few trials, and in both directions."""
     trials = [trial(kind, seed, rows=120, n=15) for seed in range(150)]
-    found = [dcckp.solve(one.knapsack, alpha=0.1, confidence=0.7) for one in trials]
-    unsafe = sum(one.risk(answer.items) > 0.1 for one, answer in zip(trials, found))
+    found = [answer(one.knapsack, alpha=0.1, confidence=0.7) for one in trials]
+    unsafe = sum(one.risk(its.items) > 0.1 for one, its in zip(trials, found) if its)
     assert 5 <= unsafe <= binom.isf(0.001, 150, 0.3)
 
 
@@ -47,7 +47,8 @@ def test_the_default_confidence_holds_where_many_packings_are_barely_unsafe():
     for _ in range(400):
         table = np.where(rng.random((130, 30)) < 0.055, 20, 6)
         knapsack = dcckp.Knapsack(np.arange(100, 130), None, 10, weighings=table)
-        unsafe += bool(dcckp.solve(knapsack, alpha=0.05).items)
+        found = answer(knapsack, alpha=0.05)
+        unsafe += bool(found and found.items)
     assert 1 <= unsafe <= binom.isf(0.001, 400, 0.05)
 
 
@@ -56,8 +57,7 @@ def test_a_log_that_is_sorted_by_weight_keeps_the_confidence(alpha, fewest):
     """If j rows overflow, those are the j heaviest. So the chance of passing is a binomial sum."""
     for count in range(fewest, fewest + 350):
         for ranks in (np.arange(count), np.arange(count)[::-1]):
-            knapsack = dcckp.Knapsack([1], None, 1, weighings=ranks[:, None])
-            test = Holdout(knapsack, alpha, 0.95, to_choose=True)
+            test = Holdout(ranks[:, None], Standard(alpha, 0.95), to_choose=True)
             most_that_pass = count - 1 - test.c_star(test.rows[:, 0])
             assert binom.cdf(most_that_pass, count, alpha) <= 0.05
 
@@ -80,8 +80,9 @@ def test_proposals_know_nothing_of_the_rows_that_test_them(monkeypatch):
     knapsack = trial(rainy, 0).knapsack
     table = knapsack.weighings + np.random.default_rng(0).random((365, 40)) / 100  # all differ now
     for factor in (1, 1000):
-        changed = dataclasses.replace(knapsack, weights=None, weighings=table)
-        is_tested = np.isin(table[:, 0], Holdout(changed, 0.05, 0.95, to_choose=True).rows[:, 0])
+        is_tested = np.isin(
+            table[:, 0], Holdout(table, Standard(0.05, 0.95), to_choose=True).rows[:, 0]
+        )
         scaled = table * np.where(is_tested[:, None], factor ** np.linspace(0, 1, 40), 1)
         dcckp.solve(dataclasses.replace(knapsack, weights=None, weighings=scaled), alpha=0.05)
     assert is_tested.sum() == 286 and len(seen[0]) > 40 and np.array_equal(*seen)
@@ -89,7 +90,7 @@ def test_proposals_know_nothing_of_the_rows_that_test_them(monkeypatch):
 
 def test_nothing_after_the_first_failure_counts(monkeypatch):
     knapsack = dcckp.Knapsack([1, 2, 3], None, 10, weighings=[[5, 11, 5]] * 70)
-    monkeypatch.setattr(weighed, "proposals", lambda *_: iter(np.eye(3, dtype=bool)))
+    monkeypatch.setattr(by_test, "proposals", lambda *_: iter(np.eye(3, dtype=bool)))
     assert dcckp.solve(knapsack, alpha=0.05).items == [0]
 
 
@@ -97,8 +98,9 @@ def test_nothing_after_the_first_failure_counts(monkeypatch):
 @pytest.mark.parametrize("kind", [flights, shocks, opposed, uneven])
 def test_the_profit_is_at_least_the_baselines(kind):
     knapsacks = [trial(kind, seed).knapsack for seed in range(60)]
-    ours = sum(dcckp.solve(knapsack, alpha=0.01).profit for knapsack in knapsacks)
-    assert ours >= sum(baseline(knapsack, 0.01) for knapsack in knapsacks)
+    answers = {one: found for one in knapsacks if (found := answer(one, alpha=0.01))}
+    ours = sum(found.profit for found in answers.values())
+    assert len(answers) >= 58 and ours >= sum(baseline(knapsack, 0.01) for knapsack in answers)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -135,7 +137,7 @@ def test_every_field_against_a_plain_count(seed, n, rows, alpha, share):
     profits, room = rng.integers(0, 5, n), round(share * tenths.sum() / rows)
     knapsack = dcckp.Knapsack(profits, None, room / 10, weighings=tenths / 10)
     found = dcckp.solve(knapsack, alpha=alpha)
-    test = Holdout(knapsack, alpha, 0.95, to_choose=True)
+    test = Holdout(knapsack.weighings, Standard(alpha, 0.95), to_choose=True)
     assert sorted(map(tuple, [*test.rows, *test.spare])) == sorted(map(tuple, tenths / 10))
     assert found == dcckp.solve(pickle.loads(pickle.dumps(knapsack)), alpha=alpha)
     assert found.profit == profits[found.items].sum() == profits.sum() - found.gap
@@ -144,10 +146,10 @@ def test_every_field_against_a_plain_count(seed, n, rows, alpha, share):
 
     given_items = np.flatnonzero(rng.random(n) < 0.6).tolist()
     judged = dcckp.assess(knapsack, given_items, alpha=alpha)
-    for answer, table in [(found, np.rint(10 * test.rows)), (judged, tenths)]:
-        totals = table[:, answer.items].sum(axis=1)
-        assert (answer.tested_rows, answer.overflows) == (len(table), (totals > room).sum())
-        assert answer.c_star == min(c for c in totals if passes(totals, c, alpha)) / 10
+    for one, table in [(found, np.rint(10 * test.rows)), (judged, tenths)]:
+        totals = table[:, one.items].sum(axis=1)
+        assert (one.tested_rows, one.overflows) == (len(table), (totals > room).sum())
+        assert one.c_star == min(c for c in totals if passes(totals, c, alpha)) / 10
     assert found.c_star <= found.capacity
     interval = binomtest(judged.overflows, rows, alternative="less").proportion_ci(0.95)
     assert judged.overflow_probability == pytest.approx(interval.high)
@@ -215,8 +217,10 @@ def test_too_few_rows(alpha, confidence, needed):
 
 def test_what_the_answers_say():
     found, judged = dcckp.solve(SMALL, alpha=0.1), dcckp.assess(SMALL, NAMES, alpha=0.1)
-    promise = "with 95% confidence, the packing overflows on at most 10% of occasions"
-    assert promise in " ".join(str(found).split())
+    promise = "This packing is too heavy on at most 1 occasion in 10, with 95% confidence, if the"
+    assert " ".join(str(found).split()).startswith(promise) and "safe capacity" not in str(found)
+    assert "at most 3 occasions in 10," in str(dcckp.assess(SMALL, [0], alpha=0.3))
+    assert "at most 12 occasions in 100," in str(dcckp.solve(SMALL, alpha=0.12))
     assert f"overflowed on {found.overflows} of {found.tested_rows} rows" in str(found)
     assert "proven optimal" not in str(found) and "the future is like" in found.model
     assert "NOT shown to be safe" in str(judged)
@@ -259,7 +263,11 @@ def test_a_bad_or_idle_confidence_is_refused():
 
 
 def test_a_frames_columns_are_matched_by_name():
-    frame = pd.DataFrame(TABLE, columns=NAMES).iloc[:, ::-1].assign(date="2025-01-01")
+    frame = (
+        pd.DataFrame(TABLE, columns=NAMES)
+        .iloc[:, ::-1]
+        .assign(date=pd.date_range("2025", periods=100))
+    )
     assert dcckp.Knapsack([5, 4, 3], None, 55, NAMES, weighings=frame) == SMALL
     assert dataclasses.replace(SMALL, capacity=55) == SMALL
     assert dataclasses.replace(SMALL, weighings=TABLE[::-1]) != SMALL
@@ -274,16 +282,16 @@ FRAME = pd.DataFrame(TABLE, columns=NAMES)
     ("changed", "cause"),
     [
         ({"weighings": FRAME.drop(columns="rope")}, "no weighings, first 'rope': add those"),
-        ({"weighings": FRAME.assign(axe=1)}, "no item's, first 'axe': add it"),
-        ({"weighings": FRAME.rename(columns={"rope": "ropes"})}, "did you mean 'rope'"),
-        ({"weighings": FRAME.melt()}, "a row for each weighing goes to read_knapsack"),
-        ({"weighings": FRAME.mask(FRAME == 7)}, r"gap in column 'tent', row \d+: nothing is fill"),
-        ({"weighings": FRAME.astype("Int64").mask(FRAME == 7)}, "gap"),
-        ({"weighings": np.ma.masked_equal(TABLE, 7)}, "gap"),
+        ({"weighings": FRAME.rename(columns={"rope": "ropes"})}, "the log has 'ropes'"),
+        ({"weighings": FRAME.melt()}, "no row has the names"),
         ({"weighings": [[1, 2, 3], [1, 2]]}, "an array of equal rows"),
+        ({"weighings": -FRAME}, "row 2: the weight in 'tent' .* is negative"),
+        ({"weighings": FRAME * 1e15}, "is above 1e15"),
+        ({"weighings": TABLE * [1, np.nan, 1]}, "'stove' are nothing but gaps"),
+        ({"weighings": FRAME * np.nan}, "nothing but gaps|no rows"),
         ({"weighings": -TABLE}, r"weighings\[0\]\[0\] must be a number from 0"),
         ({"weighings": TABLE * np.inf}, "must be a number from 0"),
-        ({"weighings": FRAME.assign(rope="heavy")}, r"weighings\['rope'\] must be a list of num"),
+        ({"weighings": FRAME.assign(rope="heavy")}, "the weight in 'rope' 'heavy' is not a number"),
         ({"weighings": TABLE.T}, r"shape of the weighings must be \(occasions, 3\).*\(3, 100\)"),
         ({"weighings": TABLE[:0]}, "shape of the weighings"),
         ({"weighings": "log.csv"}, "read_knapsack reads a file"),

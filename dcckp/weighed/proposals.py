@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from .model import undominated
+from ..exact.model import undominated
 
 TOLL = 6  # standard deviations, where the test allows no overflow
 MANY = 16  # items in a link. With fewer the steps are coarse, so that a gamble pays sooner.
@@ -68,6 +68,21 @@ def _optima(profits: np.ndarray, sizes: np.ndarray, low: float, high: float) -> 
     return packings
 
 
+def _without_gaps(rows: np.ndarray, risk: float) -> tuple[np.ndarray, np.ndarray]:
+    """The rows with an item's mean in its gaps, and whether its gaps alone may fail the test.
+
+    One gap may be bad luck, and a row of nothing but gaps is no item's fault.
+    """
+    is_gap = np.isnan(rows)
+    is_empty = is_gap.all(axis=1)
+    if not is_empty.all():
+        rows, is_gap = rows[~is_empty], is_gap[~is_empty]
+    gaps = is_gap.sum(axis=0)
+    means = np.nansum(rows, axis=0) / np.maximum(len(rows) - gaps, 1)
+    is_unreliable = (gaps - 1 > risk / 2 * len(rows)) | (2 * gaps >= len(rows))
+    return np.where(is_gap, means, rows), is_unreliable
+
+
 def proposals(
     rows: np.ndarray,
     tested: int,
@@ -81,7 +96,10 @@ def proposals(
 
     Of the test they know only that it has `tested` other rows, of which `allowed` may overflow.
     """
-    estimate = _Estimate(rows, risk=(allowed + 1) / (tested + 1))
+    risk = (allowed + 1) / (tested + 1)
+    rows, is_unreliable = _without_gaps(rows, risk)
+    free = free[~is_unreliable[free]]
+    estimate = _Estimate(rows, risk)
     all_tolls = TOLL * np.sqrt(estimate.variances / (allowed + 1))
     free = free[np.quantile(rows[:, free], 0.25, axis=0) <= capacity]  # the others have no hope
     profits = profits.astype(float)

@@ -1,0 +1,164 @@
+"""A log with a row for each occasion, and a column for each item."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from . import dates, occasions, totals, units
+from .naming import OWN_NAME, Names
+from .numerals import read_weights
+from .occasions import Occasions
+from .sheets import Row, Sheet, check_size, frame_cells
+from .table import NO_ROWS, Table, under
+
+_BLOCK = 10**6  # cells that are held as text at one time
+ADVICE = (
+    "Each item needs a column; or, if each row is one weighing, call its columns 'occasion' or "
+    "'date', 'item' and 'weight'"
+)
+
+
+def _in_blocks(sheet: Sheet, header: Row, height: int) -> Iterator[Table]:
+    rows = sheet.rows(below=header[0])
+    if not (block := list(itertools.islice(rows, height))):
+        raise sheet.error(header[0], NO_ROWS)
+    while block:
+        part = sheet._replace(all_rows=block.copy, height=len(block))
+        yield under(part, header, may_have_gaps=True)
+        block = list(itertools.islice(rows, height))
+
+
+def _columns(
+    top: Table, header: Row, items: list[int], others: list[int]
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """The cells in two sets of columns, a block of rows at a time."""
+    sheet, headings = top.sheet, top.cells.columns
+    if sheet.frame is not None and header[0] == 1:
+        frame = sheet.frame.set_axis(range(2, sheet.height + 2))
+        weights = frame.iloc[:, items].set_axis(headings[items], axis=1)
+        are_numbers = all(kind in (float, int) for kind in weights.dtypes)  # and need no reading
+        labels = frame_cells(frame.iloc[:, others].set_axis(headings[others], axis=1))
+        yield weights.astype(float) if are_numbers else frame_cells(weights), labels
+        return
+    check_size(sheet.name, sheet.height, sheet.height * len(headings))
+    blocks = sheet.height * len(headings) // _BLOCK + 1
+    for table in _in_blocks(sheet, header, math.ceil(sheet.height / blocks)):
+        rest = table.cells.iloc[:, others].set_axis(headings[others], axis=1)
+        yield table.cells.iloc[:, items], rest.copy()
+
+
+def _places(top: Table, names: Names) -> list[int]:
+    """Where each item's column is."""
+    texts = [heading.text for heading in top.cells]
+    meant = names.in_use(top, texts, f". {ADVICE}")
+    name, count = Counter(meant[text] for text in texts if text in meant).most_common(1)[0]
+    if count > 1:
+        raise top.error(f"{count} columns of the weighings are called {name!r:.80}: {OWN_NAME}")
+    places = {meant[text]: place for place, text in enumerate(texts) if text in meant}
+    return [places[name] for name in names.exact]
+
+
+def _may_matter(column: pd.Series) -> bool:
+    """Whether a column that is no item's is worth the memory."""
+    return column.name.role == "capacity" or occasions.may_label(column)
+
+
+def _footnotes(weights: np.ndarray, others: pd.DataFrame) -> int:
+    """How many last rows have no weight, and no label like the last occasion's."""
+    weighed = np.flatnonzero(~np.isnan(weights).all(axis=1))
+    if not len(weighed):
+        return 0
+    shapes = totals.labels_of(others.iloc[weighed[-1] :]).map(dates.shape).to_numpy()
+    return int((shapes == shapes[0])[::-1].argmax())
+
+
+def _check_no_copies(
+    top: Table, weights: np.ndarray, labels: pd.DataFrame, rest: list[int]
+) -> None:
+    """Refuse a labelled row that repeats another in its weights, and in the `rest` of its cells."""
+    marks = pd.DataFrame(labels.to_numpy(), dtype=object).assign(total=np.nansum(weights, axis=1))
+    is_suspect = marks.duplicated(keep=False).to_numpy()
+    if labels.empty or not is_suspect.any():
+        return
+    names = totals.labels_of(labels)
+    suspects = dict(zip(labels.index, weights))
+    first: dict[tuple[object, ...], int] = {}
+    copies = {}
+    lines = set(names.index[is_suspect & (names != "")])
+    for line, cells in top.sheet.rows():
+        if line in lines:
+            filled = cells + [""] * top.cells.shape[1]
+            whole = suspects[line].tobytes(), *(filled[place] for place in rest)
+            if first.setdefault(whole, line) != line:
+                copies[line] = first[whole]
+    # Weekdays or remarks repeat by themselves, and so may a few small weights.
+    originals = labels.drop(index=list(copies))
+    tell_apart = 2 * len(originals.drop_duplicates()) > len(originals)
+    if copies and (tell_apart or any(dates.holds_dates(one) for _, one in labels.items())):
+        cause = (
+            f"is there twice, as it repeats {top.sheet.place(copies[min(copies)])} in every "
+            f"column. There are {len(copies):,} such copies: delete them, or tell them apart"
+        )
+        top.sheet.refuse("the occasion", names[list(copies)], cause)
+
+
+def _check_rows(top: Table, weights: np.ndarray, labels: pd.DataFrame, others: list[int]) -> None:
+    """Refuse summaries and copies."""
+    for place, (_, column) in enumerate(labels.items()):
+        if place == 0 or occasions.is_occasion(column):
+            occasions.check_no_summary(top.sheet, column)
+    sums = pd.Series(np.nansum(weights, axis=1), labels.index)
+    if totals.ends_with_total(sums):
+        raise top.sheet.error(sums.index[-1], "this row is the total of the others: delete it")
+    first = top.cells.iloc[:, 0]
+    if labels.shape[1] > 1 and first.name.is_blank and occasions.is_counter(first):
+        labels, others = labels.iloc[:, 1:], others[1:]  # pandas numbers copies like other rows
+    _check_no_copies(top, weights, labels, others)
+
+
+def _skipped(sheet: Sheet, lines: pd.Index, footnotes: int) -> str:
+    """The rows that are no occasions, in words."""
+    words = ""
+    if footnotes:
+        words += f" ({footnotes:,} row(s) skipped from {sheet.place(lines[-footnotes])} on)"
+    if empty := lines[-1] - lines[0] + 1 - len(lines):
+        words += f" ({empty:,} empty row(s) skipped)"
+    return words
+
+
+def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
+    top = next(_in_blocks(sheet, header, 20))._replace(sheet=sheet)
+    columns = [column for _, column in top.cells.items()]
+    items = _places(top, names)
+    first = next(place for place, one in enumerate(columns) if one.name.text or any(one != ""))
+    others = sorted({*range(first, len(columns))} - {*items})
+    unused = [columns[place].name for place in others]
+    kept = [place for place in others if place == first or _may_matter(columns[place])]
+
+    stated = names.units_in(columns[place].name.text for place in items)
+    blocks, rests = [], []
+    for cells, rest in _columns(top, header, items, kept):
+        blocks.append(read_weights(top, cells))
+        rests.append(rest)
+        if sheet.title:  # only a workbook's cells have formats
+            stated |= units.shown(sheet, cells.to_numpy())
+    weights, rest = np.concatenate(blocks), pd.concat(rests)
+    footnotes = _footnotes(weights, rest)
+    layout = "a column for each item" + _skipped(sheet, rest.index, footnotes)
+    weights = weights[: len(weights) - footnotes]
+    table = top._replace(cells=rest.iloc[: len(weights)])
+
+    unit = units.of_log(table, stated, unused)
+    beside = [column for heading, column in table.cells.items() if heading.role != "capacity"]
+    labels = list(filter(occasions.may_label, beside))
+    _check_rows(top, weights, table.cells[[column.name for column in labels]], others)
+    leading = [column for column in beside if column.name is columns[first].name]
+    numbering = [column for column in leading if occasions.only_rises_or_falls(sheet, column)]
+    timing = {column.name for column in filter(occasions.is_occasion, labels)}
+    unused = [heading for heading in unused if heading not in timing]
+    places = np.arange(len(weights))
+    return Occasions(weights, labels, numbering, table, places, unit, layout, unused)

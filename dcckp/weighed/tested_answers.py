@@ -1,0 +1,87 @@
+"""How the answers of `solve` and `assess` read if they rest on weighings."""
+
+import textwrap
+from fractions import Fraction
+
+from ..exact.answers import LETTERS, Answer, Assessment, Solution
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def how_often(alpha: float, unit: str) -> str:
+    """0.05 is "1 occasion in 20"."""
+    count, among = Fraction(str(alpha)).as_integer_ratio()
+    if count > 1:  # then 100 or 1,000 reads better than 25 or 200
+        among = next(10**digits for digits in range(400) if 10**digits % among == 0)
+        count = round(alpha * among)
+    return f"{count:,} {unit}{'s' * (count > 1)} in {among:,}"
+
+
+class _Tested(Answer):
+    """The words that both have in common."""
+
+    def promise(self, subject: str, proviso: str = "") -> str:
+        roughly = "about " if self.span != 1 else ""
+        sure = f"{roughly}{percent(self.confidence or 0)} confidence"
+        claim = f"is too heavy on at most {how_often(self.alpha, 'occasion')}"
+        sentence = f"{subject} {claim}, with {sure}, if the future is like the log{proviso}."
+        return textwrap.fill(sentence, LETTERS)
+
+    @property
+    def basis(self) -> str:
+        return f"confidence {self.confidence}"
+
+    @property
+    def count(self) -> str:
+        words = f"{self.overflows:,} of {self.tested_rows:,} rows"
+        if self.rows_with_gaps:
+            words += f", {self.rows_with_gaps:,} of them for a gap"
+        if self.span != 1:
+            words += f", which count as {(self.tested_rows or 0) / (self.span or 1):,.0f}"
+        return words
+
+    @property
+    def evidence(self) -> str:
+        return f"{self.chance} ({self.count})"
+
+    @property
+    def risk_lines(self) -> list[str]:
+        return [
+            f"passes its test from  {self.room} of {self.capacity:,} (C*)",
+            f"overflow probability  {self.chance} ({self.asked})",
+            f"tested                it overflowed on {self.count}",
+        ]
+
+
+class TestedAssessment(_Tested, Assessment):
+    @property
+    def verdict(self) -> str:
+        return "safe" if self.safe else "NOT shown to be safe"
+
+    def opening(self, subject: str) -> list[str]:
+        return [self.promise(subject, " and it was not chosen on these rows")] if self.safe else []
+
+    @property
+    def guarantee(self) -> str:
+        return (
+            "the risk is within that limit, but ONLY for a packing that was not chosen on these "
+            "rows. Rows flatter a packing that was, such as one from solve"
+        )
+
+
+class TestedSolution(_Tested, Solution):
+    @property
+    def verdict(self) -> str:
+        return "proven optimal" if self.optimal else "the best proposal that passed the test"
+
+    def opening(self, subject: str) -> list[str]:
+        return [self.promise(subject)]
+
+    @property
+    def guarantee(self) -> str:
+        return (
+            "at the capacity that you gave, as the rows of its test played no part in "
+            "proposing the packing. They did choose among the proposals, so C* is no guarantee"
+        )
