@@ -11,7 +11,7 @@ The paper is in four places, best read in this order:
 
 The rest answers your `questions`, exactly (`exact/`) or from a log (`weighed/`); runs your
 algorithm (`plugins/`); makes many runs (`study/`); reads files (`from_files`, `readers/`); shows
-results (`stats`, `tables`, `plots`); and serves the notebooks (`course/`) and the command (`cli/`).
+results (`stats`, `tables`, `plots`); serves the notebooks (`course/`) and the command (`cli/`).
 
 Symbols, as in the paper:
 
@@ -47,6 +47,7 @@ from .questions import assess, solve
 from .study.experiments import curves, experiment
 from .study.one_run import history
 from .study.store import read_store
+from .weighed.repacking import repack
 
 __version__ = "2.0.0"
 __all__ = [
@@ -63,6 +64,7 @@ __all__ = [
     "margin",
     "read_knapsack",
     "read_store",
+    "repack",
     "solve",
     "tail",
     "true_optimum",

@@ -1,9 +1,12 @@
 """Made-up logs whose rows have an order in time, each with the rows that follow it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.signal import lfilter
 
 import dcckp
+from dcckp.course import DATA
 
 from .weighed import Trial
 
@@ -85,3 +88,31 @@ def outcome(name, seed):
         assert "repack" in str(refusal)
         return True, False, False
     return False, found.span == 1, drawn.risk(found.items) > 0.05
+
+
+class Real(NamedTuple):
+    """A shipped log, under a capacity that may swing."""
+
+    items: str
+    log: str
+    capacity: int
+    swing: int
+    period: int
+    plain_profits: dict  # by α, of a first version of repack, which made no exchanges
+
+
+REAL = {
+    "flights": Real("routes", "flights", 10_000, 0, 1, {0.05: 61_135, 0.01: 52_685}),
+    "flights, moving": Real("routes", "flights", 10_000, 3000, 50, {0.05: 59_853, 0.01: 54_567}),
+    "servers": Real("jobs", "loads", 400, 0, 1, {0.05: 5549, 0.01: 5462}),
+    "servers, moving": Real("jobs", "loads", 400, 150, 150, {0.05: 5534, 0.01: 5429}),
+}
+
+
+def real(name):
+    """Its knapsack and its capacities."""
+    items, log, capacity, swing, period, _ = REAL[name]
+    knapsack = dcckp.read_knapsack(DATA / f"{items}.csv", capacity, weighings=DATA / f"{log}.csv")
+    return knapsack, capacity + swing * np.sin(
+        2 * np.pi * np.arange(len(knapsack.weighings)) / period
+    )

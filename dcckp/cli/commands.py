@@ -1,4 +1,4 @@
-"""Each subcommand's arguments, and what it calls. `solve` has a file of its own."""
+"""Each subcommand's arguments, and what it calls. `solve` and `repack` have files of their own."""
 
 import argparse
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 from .. import __version__, course
 from ..course.chapters import PRESETS
 from ..engine.compiling import PACKAGE
-from . import solve_command
+from . import repack_command, solve_command
 
 COURSE = Path("dcckp-course")
 BOOK = Path("dcckp-book")
@@ -114,6 +114,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve_command.add_arguments(command)
     command.set_defaults(action=solve_command.run)
+
+    command = commands.add_parser(
+        "repack", help="what to pack next, if weights or capacities drift"
+    )
+    repack_command.add_arguments(command)
+    command.set_defaults(action=repack_command.run)
 
     command = commands.add_parser("course", help="copy the notebooks and the manual out to edit")
     command.add_argument("folder", type=Path, nargs="?", default=COURSE, help=f"default: {COURSE}")

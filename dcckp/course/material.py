@@ -149,7 +149,7 @@ def _places(student: bool) -> Places:
             places[f"notebooks/{name}"] = name.name
     for page in sorted((ROOT / "docs").glob("*.md")):
         places[f"docs/{page.name}"] = f"docs/{page.name}"
-    examples = "data/cargo.csv", "data/flights.csv", "data/routes.csv"
+    examples = [f"data/{name}.csv" for name in ("cargo", "flights", "routes", "jobs", "loads")]
     return places | dict(zip(examples, examples))
 
 

@@ -4,6 +4,7 @@ from .look import COLOURS, number_log_axis, palette, plain, style
 from .many_runs import agreement, curves, errors, parts
 from .motion import moving
 from .player import play
+from .replays import replay
 from .single_runs import follow, population, populations, recovery
 
 __all__ = [
@@ -21,5 +22,6 @@ __all__ = [
     "population",
     "populations",
     "recovery",
+    "replay",
     "style",
 ]

@@ -36,7 +36,7 @@ def as_floats(given: ArrayLike) -> np.ndarray:
     return np.array([values.as_printed(number) for number in given], dtype=float)
 
 
-def _column(name: str, given: Any) -> np.ndarray:
+def checked_column(name: str, given: Any) -> np.ndarray:
     """A checked, read-only array: int64 if all numbers are whole, else float64."""
     try:
         column = as_floats(given)
@@ -62,7 +62,7 @@ def _column(name: str, given: Any) -> np.ndarray:
 
 def _with_gaps(name: str, given: pd.Series) -> np.ndarray:
     is_gap = given.isna().to_numpy()
-    return np.where(is_gap, np.nan, _column(name, np.where(is_gap, 0, given)))
+    return np.where(is_gap, np.nan, checked_column(name, np.where(is_gap, 0, given)))
 
 
 def _log(given: Any, names: tuple[str, ...] | None, n: int) -> Log:
@@ -91,7 +91,7 @@ def _check_shape(shape: tuple[int, ...], n: int) -> None:
 def as_capacity(given: float | str) -> float:
     """A checked capacity: an int if it is whole."""
     values.amount("capacity", given, MAX_VALUE)
-    return _column("capacity", np.array([given], object)).item()
+    return checked_column("capacity", np.array([given], object)).item()
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -154,11 +154,11 @@ class Knapsack:
         if isinstance(names, str):
             raise values.refuse("names", names, "a list with a name for each item")
         vars(self).update(  # the way into a frozen dataclass
-            profits=_column("profits", profits),
+            profits=checked_column("profits", profits),
             capacity=as_capacity(capacity),
             names=None if names is None else tuple(map(str, names)),
-            deltas=None if deltas is None else _column("deltas", deltas),
-            sigmas=None if sigmas is None else _column("sigmas", sigmas),
+            deltas=None if deltas is None else checked_column("deltas", deltas),
+            sigmas=None if sigmas is None else checked_column("sigmas", sigmas),
         )
         if weighings is not None:
             if log is None or log.weights is not weighings:
@@ -169,7 +169,7 @@ class Knapsack:
                 advice = "give None for the weights, and neither deltas nor sigmas"
                 raise ValueError(f"the weighings say all that is known of the weights: {advice}")
             weights = means
-        vars(self)["weights"] = _column("weights", weights)
+        vars(self)["weights"] = checked_column("weights", weights)
         for name in ("weights", "names", "deltas", "sigmas"):
             column = getattr(self, name)
             if column is not None and len(column) != self.n:

@@ -17,7 +17,7 @@ from .reading import Reading
 from .sheets import ReadError, Row, Sheet
 from .table import has_a_number
 
-IN_THE_LOG = " (in the weighings)"
+_IN_THE_LOG = " (in the weighings)"
 _NAMED = 5  # of many unused columns or items
 
 
@@ -30,6 +30,7 @@ class Log(NamedTuple):
     has_times: bool = False
     reading: Reading | None = None
     capacities: np.ndarray | str | None = None  # its column of them, or why that cannot be used
+    capacity_column: str = ""  # as the reading names it among the unused
 
 
 class _Header(NamedTuple):
@@ -133,7 +134,7 @@ def _capacities(found: Occasions, places: np.ndarray) -> np.ndarray:
 def _in_brief(unused: Sequence[str], kind: str) -> list[str]:
     if len(unused) > _NAMED + 1:
         unused = [*unused[:_NAMED], f"{len(unused) - _NAMED:,} more {kind}"]
-    return [text + IN_THE_LOG for text in unused]
+    return [text + _IN_THE_LOG for text in unused]
 
 
 def _without_last_gaps(weights: np.ndarray, labels: pd.Index) -> tuple[np.ndarray, pd.Index, str]:
@@ -163,15 +164,17 @@ def read(sheets: list[Sheet], names: Names) -> Log:
     in_order = found.weights if order.is_kept else found.weights[order.places]
     weights, labels, skipped = _without_last_gaps(in_order, labels[order.places])
 
-    capacities: np.ndarray | str | None = None
-    if found.beside.having("capacity"):
-        try:
-            capacities = _capacities(found, order.places[: len(weights)])
-        except ReadError as fault:  # which matters only to `repack`
-            capacities = str(fault)
-
-    columns = [one.text for one in found.unused if one not in order.by and not one.is_blank]
-    items = [f"the rows of {str(cell)!r:.80}" for cell in found.other_items]
-    unused = *_in_brief(columns, "columns"), *_in_brief(items, "items")
+    unused = [one for one in found.unused if one not in order.by and not one.is_blank]
+    of_capacities = [one.text + _IN_THE_LOG for one in unused if one.role == "capacity"]
+    columns = _in_brief([one.text for one in unused if one.role != "capacity"], "columns")
+    items = _in_brief([f"the rows of {str(cell)!r:.80}" for cell in found.other_items], "items")
     layout = f"weighings of {len(weights):,} occasions{skipped}, in {found.layout}, {order}"
-    return Log(weights, labels, order.places, order.has_times, Reading(layout, unused), capacities)
+    reading = Reading(layout, (*of_capacities, *columns, *items))
+    log = Log(weights, labels, order.places, order.has_times, reading)
+    if not of_capacities:
+        return log
+    try:
+        capacities = _capacities(found, order.places[: len(weights)])
+    except ReadError as fault:  # which matters only to `repack`
+        return log._replace(capacities=str(fault))
+    return log._replace(capacities=capacities, capacity_column=of_capacities[0])

@@ -6,17 +6,13 @@ from fractions import Fraction
 from ..exact.answers import LETTERS, Answer, Assessment, Solution
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.10g}%"
-
-
-def how_often(alpha: float, unit: str) -> str:
+def _how_often(alpha: float) -> str:
     """0.05 is "1 occasion in 20"."""
     count, among = Fraction(str(alpha)).as_integer_ratio()
     if count > 1:  # then 100 or 1,000 reads better than 25 or 200
         among = next(10**digits for digits in range(400) if 10**digits % among == 0)
         count = round(alpha * among)
-    return f"{count:,} {unit}{'s' * (count > 1)} in {among:,}"
+    return f"{count:,} occasion{'s' * (count > 1)} in {among:,}"
 
 
 class _Tested(Answer):
@@ -24,8 +20,8 @@ class _Tested(Answer):
 
     def promise(self, subject: str, proviso: str = "") -> str:
         roughly = "about " if self.span != 1 else ""
-        sure = f"{roughly}{percent(self.confidence or 0)} confidence"
-        claim = f"is too heavy on at most {how_often(self.alpha, 'occasion')}"
+        sure = f"{roughly}{100 * (self.confidence or 0):.10g}% confidence"
+        claim = f"is too heavy on at most {_how_often(self.alpha)}"
         sentence = f"{subject} {claim}, with {sure}, if the future is like the log{proviso}."
         return textwrap.fill(sentence, LETTERS)
 

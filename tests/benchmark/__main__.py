@@ -27,6 +27,7 @@ from .file_reading import reading
 from .from_weighings import drifting_trials, weighed_speed, weighed_trials
 from .measuring import median_ratio, medians, process, report, seconds
 from .own_algorithms import plugins
+from .repacking import repack_profit, repack_speed
 
 
 def per_evaluation(algorithm, **settings):
@@ -224,6 +225,8 @@ PARTS = {
         weighed_speed,
         weighed_trials,
         drifting_trials,
+        repack_profit,
+        repack_speed,
         reading,
         cores,
         scale,
