@@ -16,7 +16,8 @@ class Forecaster:
         self._weighings = np.zeros(n)  # how many each item has had
         self._absences = np.zeros(n)  # for how many rows it has had none
         self._rows = 0
-        self._misses, self._gaps = np.zeros((n, MEMORY)), np.zeros((n, MEMORY), bool)
+        self._misses = np.zeros((n, MEMORY), np.float32)  # which is faster, and precise enough
+        self._gaps = np.zeros((n, MEMORY), bool)
 
     @property
     def weights(self) -> np.ndarray:

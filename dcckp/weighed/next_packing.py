@@ -18,7 +18,7 @@ TAIL = 0.1  # q
 OWN_MARGIN = 1 / 3  # the part of its margin that an item is charged in the order of the chain
 CORE = 4  # items on either side of the packing's edge, of which every choice is considered
 WORTH_A_CHANGE = 0.003  # of the profit
-_CHOICES = np.array(list(itertools.product([0.0, 1.0], repeat=2 * CORE)))
+_CHOICES = np.array(list(itertools.product([0, 1], repeat=2 * CORE)), np.float32)
 
 
 class Outlook:
@@ -71,6 +71,8 @@ class Outlook:
         choices = _CHOICES[: 2 ** len(core), 2 * CORE - len(core) :]
         gains = (choices - packing[core]) @ self._profits[core]
         better = np.flatnonzero(gains > WORTH_A_CHANGE * (packing @ self._profits))
+        if not len(better):
+            return
         choices = choices[better[undominated(choices[better] @ self._sizes[core], gains[better])]]
         rest = packing.copy()
         rest[core] = False
