@@ -21,7 +21,7 @@ _BEGINNINGS = (
     *("jui?n|giu", "jui?l|lug", "aug|ago|ao[uû]", "se[pt]", "o[cktu]t", "nov", "d[eéi][cz]"),
 )
 _DATES = [
-    r"\d{4}-\d\d|(19|20)\d\d[01]\d[0-3]\d",  # 2025-01-05 and 20250105
+    r"\d{4}-\d\d",  # 2025-01-05
     r"\d+[-./](\d\d?|[^\W\d]{3,4})[-./](\d\d?|\d{4})",  # 5.1.25
     r"\d+\.? (de )?\w+\.? (de )?\d{4}|\w+ \d+, \d{4}",  # 5 janvier 2025
     rf"\d\d?(st|nd|rd|th)?[-. ]+{_MONTH}",  # 5 Jan
@@ -29,7 +29,9 @@ _DATES = [
     r"(\d\d?/(\d\d?|\d{4})|\d\d?\.\d\d?\.)(?=$| \d\d?:)",  # 1/5 and 5.1., but not 1/2 inch
 ]
 DATE = rf"([a-z]+\.?,? )?({'|'.join(_DATES)})(\W.*)?"  # perhaps with a weekday, and a time
+_OR_DIGITS = rf"{DATE}|(19|20)\d\d[01]\d[0-3]\d"  # 20250105, which may as well be a weight
 CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([apAP])\.?[mM]\.?)?"
+_WITH_ZONE = re.compile(r"\d\d?:\d\d\S*( [apAP]\.?[mM]\.?)?")
 HEADING = r"\b(date|datum|day|week|month|timestamp|datetime)\b|^time$"
 NO_OCCASION = "is no occasion like the others, but may sum them up: delete it, or label it alike"
 _AS_ISO = "write the dates as 2025-03-04"
@@ -37,8 +39,7 @@ _AS_ISO = "write the dates as 2025-03-04"
 
 def holds_dates(column: pd.Series) -> bool:
     """Whether it begins with one, or most of its first cells are."""
-    is_date = matches(column.head(20), DATE)
-    return is_date[0] or is_date.mean() > 0.5
+    return all(matches(column.head(1), DATE)) or matches(column.head(20), _OR_DIGITS).mean() > 0.7
 
 
 def shape(cell: object) -> str:
@@ -110,16 +111,16 @@ def moments(sheet: Sheet, column: pd.Series) -> list[np.ndarray]:
     """
     if "" in column.to_numpy():
         column = column.mask(column == "").ffill().bfill()
-    texts = column.astype(str)
+    texts = list(map(str, column.to_numpy()))
     with contextlib.suppress(ValueError):
         if not (times := pd.to_datetime(texts, format="ISO8601", utc=True)).hasnans:
-            return [times.astype(np.int64).to_numpy()]
+            return [times.asi8]
 
-    split = re.compile(r"(\d\d?:\d\d\S*(?: [apAP]\.?[mM]\.?)?)").split
-    parts = np.array([(*split(text, 1), "", "")[:3] for text in texts], object)
-    each_day = pd.Series(parts[:, 0] + parts[:, 2], texts.index, object).str.strip()
+    clocks = [clock[0] if (clock := _WITH_ZONE.search(text)) else "" for text in texts]
+    without = [text.replace(clock, "").strip() for text, clock in zip(texts, clocks)]
+    each_day = pd.Series(without, column.index, object)
     days = each_day.drop_duplicates()
-    is_date = matches(days, DATE)
+    is_date = matches(days, _OR_DIGITS)
     is_alike = days.map(shape).isin(days[is_date].map(shape))
     sheet.refuse("the row", days[~is_date & ~is_alike], NO_OCCASION)
     readings = list(map(_readings, days))
@@ -127,4 +128,4 @@ def moments(sheet: Sheet, column: pd.Series) -> list[np.ndarray]:
         return []
     table = pd.DataFrame(readings, days.index, ["day first", "month first", "year first"])
     ranks = _ranks(sheet, days, table)[pd.Index(days).get_indexer(each_day)]
-    return [ranks, seconds(pd.Series(parts[:, 1]))]
+    return [ranks, seconds(pd.Series(clocks, dtype=object))]

@@ -16,7 +16,7 @@ from .table import Table, check_one_header, matches
 Columns: TypeAlias = pd.DataFrame | dict[str, pd.Series]
 CURRENCY_SIGNS = "$€£"  # which may stand beside a number
 _GAP = r"|[-–—?]|#?n/?a|<na>|nan|null|none"
-_LIKE_A_NUMBER = r"=.*|[-+$€£]?\.?\d[\d.,'\s]*(e[-+]?\d+)?( \S+)?"
+_LIKE_A_NUMBER = r"=.*|(?!\d+\.\d\d?\.)[-+$€£]?\.?\d[\d.,'\s]*(e[-+]?\d+)?( \S+)?"  # not 5.1.25
 _PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−", "   -")
 _THREE_DIGITS = re.compile(r"\n[^\d\n.]{0,2}\d{3}[^\d\n.]{0,2}\n")  # a line such as 400 or 400 €
 
@@ -65,9 +65,10 @@ def _plain(text: str, cells: np.ndarray, has_decimal_point: bool) -> np.ndarray 
     may_group = "," in text or ("." in text and not has_decimal_point)
     is_settled = not may_group or re.search(r"[.,](\d\d?|\d{4,})(?!\d)", text)
     if is_settled and re.fullmatch("[-+.0-9eE\n]*+|[-+,0-9eE\n]*+", text):
-        pointed = (str(cell).replace(",", ".") for cell in cells) if "," in text else cells
-        with contextlib.suppress(ValueError):
-            return np.fromiter(map(float, pointed), float, len(cells))
+        pointed = text.replace(",", ".").split("\n") if "," in text else cells
+        if len(pointed) == len(cells):  # unless some were numbers already, or have two lines
+            with contextlib.suppress(ValueError):
+                return np.fromiter(map(float, pointed), float, len(cells))
     return None
 
 
