@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 import dcckp
 from dcckp.course import DATA
 
-from .weighed import Trial
+from .populations import Trial
 
 
 def _autoregression(rng, phi, shape):

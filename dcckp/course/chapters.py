@@ -112,7 +112,9 @@ def _names(namespace: dict[str, Any]) -> tuple[list[str], list[str]]:
 
     They have just run, so in IPython's history, `In`, they come before the cell that is running.
     """
-    earlier, previous = ["", "", "", *namespace.get("In", [])][-3:-1]
+    finished = namespace.get("In", [])[:-1]
+    previous = finished[-1] if finished else ""
+    earlier = finished[-2] if len(finished) > 1 else ""
     if previous.startswith("# Parameters\n"):
         return _assigned_names(earlier), _assigned_names(previous)
     return _assigned_names(previous), []

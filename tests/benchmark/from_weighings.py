@@ -13,7 +13,7 @@ from scipy.stats import binom
 import dcckp
 
 from .. import drifting
-from ..weighed import MADE_UP, answer, flights, rainy, trial
+from ..populations import MADE_UP, answer, flights, rainy, trial
 from .measuring import process, report, seconds
 
 TRIALS = 400

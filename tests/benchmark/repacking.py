@@ -10,7 +10,7 @@ import dcckp
 from dcckp.weighed.next_packing import Outlook
 
 from .. import drifting
-from ..weighed import rainy
+from ..populations import rainy
 from .measuring import medians, report, seconds
 
 KINDS = "independent", "lingering", "trends", "seasons", "jumps", "weekly"

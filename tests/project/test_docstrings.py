@@ -15,6 +15,7 @@ from dcckp.exact.answers import Solution
 from dcckp.plugins.black_box import Packing, Problem
 from dcckp.plugins.rng import Random
 from dcckp.study.one_run import History
+from dcckp.weighed.plans import Plan
 
 
 def defined_in(module):
@@ -23,7 +24,7 @@ def defined_in(module):
             yield thing
 
 
-HANDED_OUT = [History, Solution, Problem, Packing, course.Verdict]  # which a user never makes
+HANDED_OUT = [History, Solution, Plan, Problem, Packing, course.Verdict]  # which a user never makes
 PUBLIC = [
     *(getattr(module, name) for module in (dcckp, plots, course) for name in module.__all__),
     *(thing for module in (stats, tables) for thing in defined_in(module)),

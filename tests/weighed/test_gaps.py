@@ -12,8 +12,8 @@ from scipy.stats import binom
 import dcckp
 from dcckp import cli
 
+from ..populations import rainy
 from ..support import strict
-from ..weighed import rainy
 
 pytestmark = strict
 

@@ -17,8 +17,8 @@ from dcckp.weighed import by_test
 from dcckp.weighed.holdout import Holdout, Standard
 
 from ..benchmark.from_weighings import baseline
+from ..populations import answer, flights, opposed, rainy, shocks, skewed, steady, trial, uneven
 from ..support import strict, subsets
-from ..weighed import answer, flights, opposed, rainy, shocks, skewed, steady, trial, uneven
 
 pytestmark = strict
 NAMES = ["tent", "stove", "rope"]
