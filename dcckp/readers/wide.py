@@ -67,13 +67,14 @@ def _may_matter(column: pd.Series) -> bool:
     return column.name.role == "capacity" or occasions.may_label(column)
 
 
-def _footnotes(weights: np.ndarray, others: pd.DataFrame) -> int:
-    """How many last rows have no weight, and no label like the last occasion's."""
+def _without_remarks(weights: np.ndarray, labels: pd.DataFrame) -> slice:
+    """Leaves out first and last rows with no weight, and no label like the nearest occasion's."""
     weighed = np.flatnonzero(~np.isnan(weights).all(axis=1))
     if not len(weighed):
-        return 0
-    shapes = totals.labels_of(others.iloc[weighed[-1] :]).map(dates.shape).to_numpy()
-    return int((shapes == shapes[0])[::-1].argmax())
+        return slice(None)
+    above = totals.labels_of(labels.iloc[: weighed[0] + 1]).map(dates.shape).tolist()
+    below = totals.labels_of(labels.iloc[weighed[-1] :]).map(dates.shape).tolist()
+    return slice(above.index(above[-1]), len(weights) - below[::-1].index(below[0]))
 
 
 def _check_no_copies(
@@ -120,16 +121,6 @@ def _check_rows(top: Table, weights: np.ndarray, labels: pd.DataFrame, others: l
     _check_no_copies(top, weights, labels, others)
 
 
-def _skipped(sheet: Sheet, lines: pd.Index, footnotes: int) -> str:
-    """The rows that are no occasions, in words."""
-    words = ""
-    if footnotes:
-        words += f" ({footnotes:,} row(s) skipped from {sheet.place(lines[-footnotes])} on)"
-    if empty := lines[-1] - lines[0] + 1 - len(lines):
-        words += f" ({empty:,} empty row(s) skipped)"
-    return words
-
-
 def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
     top = next(_in_blocks(sheet, header, 20))._replace(sheet=sheet)
     columns = [column for _, column in top.cells.items()]
@@ -147,16 +138,18 @@ def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
         if sheet.title:  # only a workbook's cells have formats
             stated |= units.shown(sheet, cells.to_numpy())
     weights, rest = np.concatenate(blocks), pd.concat(rests)
-    footnotes = _footnotes(weights, rest)
-    layout = "a column for each item" + _skipped(sheet, rest.index, footnotes)
-    weights = weights[: len(weights) - footnotes]
-    table = top._replace(cells=rest.iloc[: len(weights)])
+    beside = [column for heading, column in rest.items() if heading.role != "capacity"]
+    labelling = [column.name for column in beside if occasions.may_label(column)]
+    rows = _without_remarks(weights, rest[labelling])
+    weights, table = weights[rows], top._replace(cells=rest.iloc[rows])
+    layout = "a column for each item"
+    if skipped := rest.index[-1] - rest.index[0] + 1 - len(weights):
+        layout += f" ({skipped:,} empty row(s) or remark(s) skipped)"
 
     unit = units.of_log(table, stated, unused)
-    beside = [column for heading, column in table.cells.items() if heading.role != "capacity"]
-    labels = list(filter(occasions.may_label, beside))
-    _check_rows(top, weights, table.cells[[column.name for column in labels]], others)
-    leading = [column for column in beside if column.name is columns[first].name]
+    labels = [table.cells[heading] for heading in labelling]
+    _check_rows(top, weights, table.cells[labelling], others)
+    leading = [column.iloc[rows] for column in beside if column.name is columns[first].name]
     numbering = [column for column in leading if occasions.only_rises_or_falls(sheet, column)]
     timing = {column.name for column in filter(occasions.is_occasion, labels)}
     unused = [heading for heading in unused if heading not in timing]

@@ -97,7 +97,8 @@ class Setting:
             **self.numbers,
         }
         in_order = {name: shown[name] for name in SETTINGS}
-        if self._option("window", 0) is None and self.usual_window != self.r:
+        takes_usual_window = self._option("window", otherwise="it has none") is None
+        if takes_usual_window and self.usual_window != self.r:
             in_order["window"] = self.usual_window
         return in_order | {"evaluations": self.algorithm.evaluations}
 

@@ -88,9 +88,9 @@ def test_a_row_that_a_long_log_lacks_is_a_gap(log):
     assert np.argwhere(np.isnan(found.weighings)).tolist() == [[3, 0], [5, 1]]
 
 
-def test_a_footnote_is_skipped_and_named(log):
-    found = log(FRAME[::-1].to_csv() + "\nSource: the depot\n")
-    assert found == EXPECTED and "skipped from line 73 on" in found.reading.layout
+def test_remarks_above_and_below_are_skipped(log):
+    found = log(FRAME[::-1].to_csv().replace("\n", "\n,-,-,-\n", 1) + "Source: the depot\n")
+    assert found == EXPECTED and "2 empty row(s) or remark(s) skipped" in found.reading.layout
 
 
 STYLES = [

@@ -162,7 +162,7 @@ def test_the_reading_says_what_was_passed_over(log):
     text = WIDE.replace("date,", "date,notes,").replace("25,", "25,dry,").replace("\n3", "\n\n3")
     reading = log(text).reading
     assert reading.ignored == ("notes (in the weighings)",)
-    assert "4 occasions" in reading.layout and "1 empty row(s) skipped" in reading.layout
+    assert "4 occasions" in reading.layout and "1 empty row(s)" in reading.layout
 
 
 @pytest.mark.parametrize(
