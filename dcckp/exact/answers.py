@@ -262,7 +262,7 @@ def side_by_side(answers: Sequence[Assessment | Solution]) -> str:
         rows.append([*numbers, answer.evidence, answer.verdict, names])
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
-    weakest = max(answers, key=lambda answer: answer.span or 1)
+    weakest = max(answers, key=lambda answer: (bool(answer.items), answer.span or 1))
     opening = weakest.opening("Each packing") if isinstance(weakest, Solution) else []
     return "\n".join([*opening, f"At {weakest.asked}:", *lines, *assumptions(weakest)])
 

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from . import totals
 from .sheets import Sheet
 from .table import matches
 
@@ -21,25 +22,30 @@ _BEGINNINGS = (
     *("jui?n|giu", "jui?l|lug", "aug|ago|ao[uû]", "se[pt]", "o[cktu]t", "nov", "d[eéi][cz]"),
 )
 _DATES = [
-    r"\d{4}-\d\d",  # 2025-01-05
-    r"\d+[-./](\d\d?|[^\W\d]{3,4})[-./](\d\d?|\d{4})",  # 5.1.25
+    r"\d{4}([-/]\d\d|-?[qw]\d\d?)",  # 2025-01-05, 2025-W02 and 2025Q1
+    r"\d{4}[-./年 ] ?(\d\d?|[a-z]{3})[-./月 ] ?\d\d?日?",  # 2025/1/5
+    r"\d\d?([-./]\d\d?[-./]|[-./]?[^\W\d]{3,4}[-./]?)(\d\d|\d{4})",  # 5.1.25
     r"\d+\.? (de )?\w+\.? (de )?\d{4}|\w+ \d+, \d{4}",  # 5 janvier 2025
     rf"\d\d?(st|nd|rd|th)?[-. ]+{_MONTH}",  # 5 Jan
     rf"{_MONTH}[-. ]+\d+(st|nd|rd|th)?",  # Jan-25
     r"(\d\d?/(\d\d?|\d{4})|\d\d?\.\d\d?\.)(?=$| \d\d?:)",  # 1/5 and 5.1., but not 1/2 inch
 ]
 DATE = rf"([a-z]+\.?,? )?({'|'.join(_DATES)})(\W.*)?"  # perhaps with a weekday, and a time
-_OR_DIGITS = rf"{DATE}|(19|20)\d\d[01]\d[0-3]\d"  # 20250105, which may as well be a weight
-CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([apAP])\.?[mM]\.?)?"
-_WITH_ZONE = re.compile(r"\d\d?:\d\d\S*( [apAP]\.?[mM]\.?)?")
+_OR_DIGITS = rf"{DATE}|(19|20)\d\d[01]\d[0-3]\d([T ].*)?"  # 20250105 may as well be a weight
+CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([apAP])\.? ?[mM]\.?)?"
+_WITH_ZONE = re.compile(r"\b\d\d?:\d\d\S*( [apAP]\.? ?[mM]\.?)?( [A-Z]*[-+]\d[\d:]*)?")
 HEADING = r"\b(date|datum|day|week|month|timestamp|datetime)\b|^time$"
-NO_OCCASION = "is no occasion like the others, but may sum them up: delete it, or label it alike"
+NO_OCCASION = (
+    "is no occasion like the others in {}, but may sum them up: delete it, or label it alike"
+)
 _AS_ISO = "write the dates as 2025-03-04"
 
 
 def holds_dates(column: pd.Series) -> bool:
-    """Whether it begins with one, or most of its first cells are."""
-    return all(matches(column.head(1), DATE)) or matches(column.head(20), _OR_DIGITS).mean() > 0.7
+    """Whether its first cells mostly do. Some may be empty, as under merged ones."""
+    top = column.head(20)
+    filled = top[top != ""] if any(top.head(1)) else top
+    return len(filled) > 0 and matches(filled, _OR_DIGITS).mean() >= 0.5
 
 
 def shape(cell: object) -> str:
@@ -67,6 +73,8 @@ def _number(year: str, month: str, day: str) -> float:
 
 def _readings(text: str) -> tuple[float, float, float] | None:
     """A full date's number if the day comes first, if the month does, and if the year does."""
+    if period := re.fullmatch(r"(\d{4})-?[QW](\d\d?)", text):
+        return math.nan, math.nan, int(period[1]) * 10**4 + int(period[2])
     fields = re.findall(r"\d{1,9}", text)
     months = [
         str(month)
@@ -76,7 +84,8 @@ def _readings(text: str) -> tuple[float, float, float] | None:
     ]
     if is_named := bool(months) and len(fields) < 3:
         fields.insert(-1, months[-1])  # a weekday, such as mardi, comes before it
-    if len(fields) == 2 and len(fields[1]) == 4:  # a month of a year
+    is_a_month = is_named or re.fullmatch(r"(0?\d|1[012])/\d{4}", text)
+    if is_a_month and len(fields) == 2 and len(fields[1]) == 4:  # of a year
         fields.insert(0, "1")
     if len(fields) < 3:
         return None
@@ -122,7 +131,8 @@ def moments(sheet: Sheet, column: pd.Series) -> list[np.ndarray]:
     days = each_day.drop_duplicates()
     is_date = matches(days, _OR_DIGITS)
     is_alike = days.map(shape).isin(days[is_date].map(shape))
-    sheet.refuse("the row", days[~is_date & ~is_alike], NO_OCCASION)
+    is_stray = ~(is_date | is_alike) | matches(days, totals.WITH_A_SUMMARY)
+    sheet.refuse("the row", days[is_stray], NO_OCCASION.format(column.name))
     readings = list(map(_readings, days))
     if None in readings:
         return []

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from . import long, occasions, wide
+from . import long, wide
 from .headings import roles
 from .naming import Names, typed
 from .numerals import read_numbers
 from .occasions import Occasions
+from .order import in_time, names_of
 from .reading import Reading
 from .sheets import ReadError, Row, Sheet
 from .table import has_a_number
@@ -54,6 +55,11 @@ def _width(row: Row) -> int:
     return sum(cell != "" for cell in row[1])
 
 
+def _has_numbers(row: Row) -> bool:
+    """But for the 0 with which pandas heads a column."""
+    return has_a_number([cell for cell in row[1] if cell != "0"])
+
+
 def _has_weight(row: Row) -> bool:
     return _width(row) > 2 and "weight" in roles(row[1])
 
@@ -61,7 +67,7 @@ def _has_weight(row: Row) -> bool:
 def _long_header(sheet: Sheet, names: Names) -> Row | None:
     """Of the rows of words above all items, one that has `weight`, or else the widest."""
     above = itertools.takewhile(lambda row: not names.among(row[1]), sheet.rows(100))
-    worded = [row for row in above if _width(row) > 1 and not has_a_number(row[1])]
+    worded = [row for row in above if _width(row) > 1 and not _has_numbers(row)]
     wide_enough = [row for row in worded if len(row[1]) > 2]  # an index may have no heading
     return max(wide_enough, key=lambda row: (_has_weight(row), _width(row)), default=None)
 
@@ -123,6 +129,8 @@ def _capacities(found: Occasions, places: np.ndarray) -> np.ndarray:
     unit = column.name.unit and (typed(column.name.text).bracket or column.name.unit)
     if unit and found.unit - {unit}:
         raise table.error(f"{column.name} is in another unit than the weights: convert it")
+    for line in column.index[column == ""]:
+        raise table.sheet.error(line, "the capacity is missing: every period needs its own")
     numbers = read_numbers(table.sheet, {"capacity": column}).capacity.to_numpy()
     capacities = np.zeros(len(found.weights))
     capacities[its_places] = numbers
@@ -159,15 +167,17 @@ def of_array(weights: np.ndarray) -> Log:
 def read(sheets: list[Sheet], names: Names) -> Log:
     """The weighings on one of these sheets, with their columns in the items' order."""
     found = _occasions(sheets, names)
-    order = occasions.in_time(found.beside.sheet, found)
-    labels = occasions.names_of(found, order)
+    order = in_time(found.beside.sheet, found)
+    labels = names_of(found, order)
     in_order = found.weights if order.is_kept else found.weights[order.places]
     weights, labels, skipped = _without_last_gaps(in_order, labels[order.places])
 
     unused = [one for one in found.unused if one not in order.by and not one.is_blank]
     of_capacities = [one.text + _IN_THE_LOG for one in unused if one.role == "capacity"]
     columns = _in_brief([one.text for one in unused if one.role != "capacity"], "columns")
-    items = _in_brief([f"the rows of {str(cell)!r:.80}" for cell in found.other_items], "items")
+    items = _in_brief(
+        [f"the rows of {cell or 'no item'!s:.80}" for cell in found.other_items], "items"
+    )
     layout = f"weighings of {len(weights):,} occasions{skipped}, in {found.layout}, {order}"
     reading = Reading(layout, (*of_capacities, *columns, *items))
     log = Log(weights, labels, order.places, order.has_times, reading)

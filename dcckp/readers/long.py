@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from . import occasions, units
+from .dates import holds_dates
 from .headings import MASSES, NAMES, UNITS
 from .naming import Names, typed
 from .numerals import holds_numbers, read_weights
@@ -25,7 +26,13 @@ def _item_column(table: Table, names: Names) -> pd.Series | None:
         counts = [len(names.among(column.unique())) for column in among]
         if any(counts):
             best = [column for column, count in zip(among, counts) if count == max(counts)]
-            return table.only("item", best)
+            fewest = min(column.nunique() for column in best)
+            if len(best) > 1 and fewest == max(counts):  # then the others hold more than items
+                best = [column for column in best if column.nunique() == fewest]
+            if len(best) > 1:
+                both = f"{best[0].name} or {best[1].name}"
+                raise table.error(f"the items may be in {both}: call one of them 'item'")
+            return best[0]
     return None
 
 
@@ -51,7 +58,8 @@ def _occasion_columns(table: Table, items: np.ndarray, n: int) -> list[pd.Series
     timed = list(filter(occasions.is_occasion, columns))
     choices = [[column] for column in timed or columns]
     if len(timed) > 1:
-        choices.insert(0, timed)
+        # A date is always worth having; but `trip` needs no weekday, which would upset its order.
+        choices.insert(0 if any(map(holds_dates, timed)) else len(choices), timed)
     if not choices:
         raise table.error(f"no column gives the occasion: {_CALL_THEM}")
     return choices[0] if len(choices) == 1 else min(choices, key=misfits)
@@ -62,7 +70,7 @@ def _weight_column(table: Table) -> pd.Series:
     if table.having("weight"):
         return table.only("weight")
     named = [column for column in table.having("", "profit") if not column.name.is_blank]
-    numeric = list(filter(holds_numbers, named))
+    numeric = [one for one in named if holds_numbers(one) and not occasions.is_occasion(one)]
     if not numeric:
         raise table.error(f"no column of numbers is left for the weight: {_CALL_THEM}")
     if len(numeric) > 1:
@@ -88,7 +96,7 @@ def _check_occasions(
         "delete the copies, or add a column 'occasion' that differs"
     )
     sheet.refuse("the item", twice, cause)
-    if n > 1 and np.mean(np.bincount(places) == 1) > 0.5:
+    if n > 1 and np.mean(pd.Series(places).value_counts() == 1) > 0.5:
         raise table.error(
             f"most occasions hold one item alone, as their times do not match. {told_by}: give "
             "the weighings of one occasion the same label, say by rounding the times"
@@ -116,23 +124,26 @@ def read(sheet: Sheet, header: Row, names: Names) -> Occasions | None:
     meant = names.in_use(table, different)
     place_of = {name: place for place, name in enumerate(names.exact)}
     items = naming.map({cell: place_of[name] for cell, name in meant.items()}).dropna().astype(int)
-    if len(items) < len(naming):
-        table = table._replace(cells=table.cells.loc[items.index])
-    table = _without(table, naming)
+    in_use = _without(table._replace(cells=table.cells.loc[items.index]), naming)
+    labels = _occasion_columns(in_use, items.to_numpy(), len(names.exact))
+    weights = _weight_column(_without(in_use, *labels))
+    beside = _without(in_use, weights, *labels)
+    unit = _unit(in_use, beside, weights, names.units_in(meant))
 
-    labels = _occasion_columns(table, items.to_numpy(), len(names.exact))
-    weights = _weight_column(_without(table, *labels))
-    beside = _without(table, weights, *labels)
-    unit = _unit(table, beside, weights, names.units_in(meant))
-    places = _numbered(labels)
-    is_first = ~pd.Index(places).duplicated()
-    firsts = [column[is_first] for column in labels]
-    _check_occasions(table, labels, places, naming[items.index], items.to_numpy())
-    occasions.check_no_summary(sheet, firsts[0])
+    # An occasion on which only other items were weighed has gaps, as it would in a wide log.
+    labelled = table.cells[[column.name for column in labels]]
+    is_ours = labelled.index.isin(items.index)
+    is_weighing = is_ours | ((labelled != "").all(axis=1) & (naming != "")).to_numpy()
+    every = [column[is_weighing] for _, column in labelled.items()]
+    numbers = _numbered(every)
+    firsts = [column[~pd.Index(numbers).duplicated()] for column in every]
+    places = numbers[is_ours[is_weighing]]
+    _check_occasions(table, labels, places, naming[is_ours], items.to_numpy())
+    occasions.check_no_summary(sheet, occasions.leading(firsts))
 
-    wide = np.full((is_first.sum(), len(names.exact)), np.nan)
+    wide = np.full((len(firsts[0]), len(names.exact)), np.nan)
     wide[places, items] = read_weights(table, weights.to_frame())[:, 0]
     used = ", ".join(repr(column.name) for column in (weights, naming, *labels))
     layout = f"a row for each weighing ({used})"
-    others = [cell for cell in different if cell not in meant]
-    return Occasions(wide, firsts, firsts, beside, places, unit, layout, list(beside.cells), others)
+    found = Occasions(wide, firsts, firsts, beside, places, unit, layout, list(beside.cells))
+    return found._replace(is_long=True, other_items=[one for one in different if one not in meant])

@@ -49,6 +49,7 @@ class Names:
     def meant_by(self, cell: Cell) -> str | None:
         if (text := str(cell)) in self.known:
             return text
+        text = text.removesuffix(".0")  # as a number with gaps beside it becomes a float
         return self._by_key.get(typed(text).whole) or self._by_key.get(typed(text).stem)
 
     def among(self, cells: Iterable[Cell]) -> set[str]:

@@ -15,7 +15,7 @@ from .table import Table, check_one_header, matches
 
 Columns: TypeAlias = pd.DataFrame | dict[str, pd.Series]
 CURRENCY_SIGNS = "$€£"  # which may stand beside a number
-_GAP = r"|[-–—?]|#?n/?a|<na>|nan|null|none"
+_GAP = r"|[-–—?.]|--|#?n/?a|n\.a\.?|<na>|nan|null|none"
 _LIKE_A_NUMBER = r"=.*|(?!\d+\.\d\d?\.)[-+$€£]?\.?\d[\d.,'\s]*(e[-+]?\d+)?( \S+)?"  # not 5.1.25
 _PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−", "   -")
 _THREE_DIGITS = re.compile(r"\n[^\d\n.]{0,2}\d{3}[^\d\n.]{0,2}\n")  # a line such as 400 or 400 €

@@ -16,6 +16,7 @@ SUMMARY = (
     r"\s*([:(=].*)?"
 )
 OVERALL = rf"{SUMMARY}|{_SUM}.*|(mean|avg|median|all|overall)\W*"  # an item may be called so
+WITH_A_SUMMARY = r".*\d.*\b(total|sum|average|avg|mean)\b.*"  # as in "2025 total"
 _SUM_WITHIN = ".*(sum|total|gesamt|ergebnis|weight|gewicht|everything).*"
 
 Copies: TypeAlias = int | pd.Series  # a total may count each row once, or by its quantity

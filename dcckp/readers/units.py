@@ -12,8 +12,8 @@ from .numerals import CURRENCY_SIGNS, text_of
 from .sheets import Sheet
 from .table import Table
 
-_WORD_FOR_UNIT = r"units?|uom|\w*einheit|unidade?|unit[éà]"
-_UNIT_COLUMN = re.compile(rf"((?P<whose>.*?) )?({_WORD_FOR_UNIT})( of .*| name)?")
+_WORD_FOR_UNIT = r"(measure(ment)?)?units?|uom|\w*einheit|unidade?|unit[éà]"
+_UNIT_COLUMN = re.compile(rf"((?P<whose>.*?) )?({_WORD_FOR_UNIT})( of .*| ?(name|code|measure))?")
 _CONVERT = "convert it to one, as nothing is converted for you"
 _PARTS = {("lb", "oz"): 16, ("kg", "g"): 1000}
 
@@ -25,11 +25,15 @@ class _Strange(str):
 
 
 def named(text: str) -> str:
-    """A unit, however it is typed. Letter case counts only in M for mega, as in MW."""
+    """A unit, however it is typed. Letter case counts only in M for mega, and b for bits."""
     said = " ".join(words(text))
+    if re.match(r"[kKMGT]i?b(\b|ps)", text):
+        said += " of bits"
+    elif text == "Mg" or (re.fullmatch("M[A-Z][a-z]?", text) and said not in UNITS):
+        said += " as mega"
     if said in UNITS or not said:
         return said
-    unit = _Strange(said.capitalize() if re.match("M[A-Z][a-z]?$", text) else said)
+    unit = _Strange(said)
     unit.typed = text
     return unit
 
@@ -131,11 +135,14 @@ def check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str]) 
                 )
 
 
-def check_none_above(table: Table) -> None:
-    """Refuse different units in the row over the header, which would pass for a title."""
-    above = dict(table.sheet.rows(100)).get(table.line - 1, [])
-    cells = (str(cell) for heading, cell in zip(table.cells, above) if heading.role)
-    if len(said := MASSES.intersection(Heading(cell).unit for cell in cells)) > 1:
+def check_none_above(table: Table, used: list[Heading]) -> None:
+    """Refuse different units in the row over some headings, which would pass for a title."""
+    above = dict(table.sheet.rows(100)).get(table.line - 1, []) if table.line > 1 else []
+    cells = {
+        Heading(str(cell)).unit for heading, cell in zip(table.cells, above) if heading in used
+    }
+    has_multiples = any(prefix + unit in cells for unit in cells - {""} for prefix in "km")
+    if len(said := cells - {""} if has_multiples else cells & MASSES) > 1:
         cause = f"this row has mixed units ({', '.join(sorted(said))})"
         raise table.sheet.error(table.line - 1, f"{cause}: {_CONVERT}, and make the header one row")
 

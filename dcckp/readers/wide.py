@@ -12,6 +12,7 @@ from . import dates, occasions, totals, units
 from .naming import OWN_NAME, Names
 from .numerals import read_weights
 from .occasions import Occasions
+from .order import only_rises_or_falls
 from .sheets import Row, Sheet, check_size, frame_cells
 from .table import NO_ROWS, Table, under
 
@@ -67,6 +68,18 @@ def _may_matter(column: pd.Series) -> bool:
     return column.name.role == "capacity" or occasions.may_label(column)
 
 
+def _with_empty_rows(
+    sheet: Sheet, weights: np.ndarray, lines: pd.Index
+) -> tuple[np.ndarray, pd.DataFrame]:
+    """Without labels, a row of gaps is written as mere separators. A blank line has none."""
+    if lines[-1] - lines[0] >= len(lines):
+        written = [
+            line for line, cells in sheet.all_rows() if cells and lines[0] <= line <= lines[-1]
+        ]
+        weights, lines = pd.DataFrame(weights, lines).reindex(written).to_numpy(), pd.Index(written)
+    return weights, pd.DataFrame(index=lines)
+
+
 def _without_remarks(weights: np.ndarray, labels: pd.DataFrame) -> slice:
     """Leaves out first and last rows with no weight, and no label like the nearest occasion's."""
     weighed = np.flatnonzero(~np.isnan(weights).all(axis=1))
@@ -109,9 +122,8 @@ def _check_no_copies(
 
 def _check_rows(top: Table, weights: np.ndarray, labels: pd.DataFrame, others: list[int]) -> None:
     """Refuse summaries and copies."""
-    for place, (_, column) in enumerate(labels.items()):
-        if place == 0 or occasions.is_occasion(column):
-            occasions.check_no_summary(top.sheet, column)
+    if not labels.empty:
+        occasions.check_no_summary(top.sheet, occasions.leading([one for _, one in labels.items()]))
     sums = pd.Series(np.nansum(weights, axis=1), labels.index)
     if totals.ends_with_total(sums):
         raise top.sheet.error(sums.index[-1], "this row is the total of the others: delete it")
@@ -130,6 +142,7 @@ def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
     unused = [columns[place].name for place in others]
     kept = [place for place in others if place == first or _may_matter(columns[place])]
 
+    units.check_none_above(top, [columns[place].name for place in items])
     stated = names.units_in(columns[place].name.text for place in items)
     blocks, rests = [], []
     for cells, rest in _columns(top, header, items, kept):
@@ -138,6 +151,8 @@ def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
         if sheet.title:  # only a workbook's cells have formats
             stated |= units.shown(sheet, cells.to_numpy())
     weights, rest = np.concatenate(blocks), pd.concat(rests)
+    if not others:
+        weights, rest = _with_empty_rows(sheet, weights, rest.index)
     beside = [column for heading, column in rest.items() if heading.role != "capacity"]
     labelling = [column.name for column in beside if occasions.may_label(column)]
     rows = _without_remarks(weights, rest[labelling])
@@ -149,9 +164,11 @@ def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
     unit = units.of_log(table, stated, unused)
     labels = [table.cells[heading] for heading in labelling]
     _check_rows(top, weights, table.cells[labelling], others)
-    leading = [column.iloc[rows] for column in beside if column.name is columns[first].name]
-    numbering = [column for column in leading if occasions.only_rises_or_falls(sheet, column)]
-    timing = {column.name for column in filter(occasions.is_occasion, labels)}
+    timing = [column.name for column in filter(occasions.is_occasion, labels)]
+    may_count = [*timing, *(column.name for column in beside if column.name is columns[first].name)]
+    numbering = [
+        table.cells[one] for one in may_count if only_rises_or_falls(sheet, table.cells[one])
+    ]
     unused = [heading for heading in unused if heading not in timing]
     places = np.arange(len(weights))
-    return Occasions(weights, labels, numbering, table, places, unit, layout, unused)
+    return Occasions(weights, labels, numbering[:1], table, places, unit, layout, unused)

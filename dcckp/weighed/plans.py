@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.messages import rounded_up
-from ..exact.answers import item_lines, notes, without_noise
+from ..exact.answers import item_lines, listed, notes, without_noise
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,6 +27,8 @@ class Plan:
         False if the capacity was taken never to have moved.
     skipped_rows : int
         The log's last rows that have no weight at all. The coming period is the first of those.
+    unreliable : list of str
+        The names of the items that are left out for their gaps.
     reading, ignored
         As in a `Solution`.
     table : pandas.DataFrame
@@ -55,6 +57,7 @@ class Plan:
     reserve_left: float
     has_capacities: bool
     skipped_rows: int
+    unreliable: list[str]
     reading: str
     ignored: list[str]
     table: pd.DataFrame = field(repr=False)
@@ -89,6 +92,7 @@ class Plan:
             promised=promise,
             provided=proviso,
             assumed="" if self.has_capacities else fixed,
+            **{"left out for their gaps": listed(self.unreliable)},
             read=self.reading,
             ignored=", ".join(self.ignored),
         )

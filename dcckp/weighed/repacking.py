@@ -35,14 +35,21 @@ class _Packer:
         self._profits, self._alpha, self._full = profits.astype(float), alpha, full
         self.reserve, self.forecaster = full, Forecaster(len(profits))
 
+    @property
+    def risk(self) -> float:
+        """What to aim at. It grows careful long before the reserve is gone."""
+        fullness = max(self.reserve - 1, 0) / (self._full - 1)
+        return min(2 * self._alpha * fullness**4, 0.5)
+
+    @property
+    def is_reliable(self) -> np.ndarray:
+        return self.forecaster.reliable(self.risk / 2)
+
     def pack(self, capacity: float) -> np.ndarray:
         packing = np.zeros(len(self._profits), bool)
         if self.reserve > 1:
-            # It grows careful long before the reserve is gone.
-            risk = min(2 * self._alpha * ((self.reserve - 1) / (self._full - 1)) ** 4, 0.5)
-            seen = self.forecaster
-            free = seen.reliable(risk / 2) & (self._profits > 0)
-            outlook = Outlook(self._profits[free], seen.weights[free], seen.misses[free], risk)
+            seen, free = self.forecaster, self.is_reliable & (self._profits > 0)
+            outlook = Outlook(self._profits[free], seen.weights[free], seen.misses[free], self.risk)
             packing[free] = outlook.best(capacity)
         return packing
 
@@ -158,6 +165,7 @@ def repack(
         reserve_left=packer.reserve,
         has_capacities=moving is not None,
         skipped_rows=len(log.places) - len(log.weights),
+        unreliable=list(map(knapsack.name_of, np.flatnonzero(~packer.is_reliable).tolist())),
         reading=reading.description,
         ignored=[name for name in reading.ignored if name != used],
         table=pd.DataFrame(columns, log.labels[ROWS_TO_LEARN:]),

@@ -1,5 +1,6 @@
 """How the answers of `solve` and `assess` read if they rest on weighings."""
 
+import math
 import textwrap
 from fractions import Fraction
 
@@ -44,8 +45,11 @@ class _Tested(Answer):
 
     @property
     def risk_lines(self) -> list[str]:
+        rooms = (
+            f"{self.room} or more (C*)" if self.c_star < math.inf else "no capacity, for its gaps"
+        )
         return [
-            f"passes its test from  {self.room} of {self.capacity:,} (C*)",
+            f"passes the test at    {rooms}; the capacity is {self.capacity:,}",
             f"overflow probability  {self.chance} ({self.asked})",
             f"tested                it overflowed on {self.count}",
         ]
@@ -73,7 +77,7 @@ class TestedSolution(_Tested, Solution):
         return "proven optimal" if self.optimal else "the best proposal that passed the test"
 
     def opening(self, subject: str) -> list[str]:
-        return [self.promise(subject)]
+        return [self.promise(subject) if self.items else "No packing was shown to be safe."]
 
     @property
     def guarantee(self) -> str:

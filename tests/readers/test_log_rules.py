@@ -88,6 +88,44 @@ def test_a_row_that_a_long_log_lacks_is_a_gap(log):
     assert np.argwhere(np.isnan(found.weighings)).tolist() == [[3, 0], [5, 1]]
 
 
+def test_so_is_an_occasion_on_which_only_other_items_were_weighed(log):
+    found = log(LONG.drop(index=[3, 69]).to_csv(index=False), ITEMS[:1])
+    assert np.flatnonzero(np.isnan(found.weighings)).tolist() == [3] and len(found.weighings) == 69
+
+
+@pytest.mark.parametrize("n", [1, 3])
+def test_so_is_a_row_of_separators_in_a_log_without_labels(log, n):
+    frame = FRAME.iloc[:, :n].mask(np.tile(DAYS.day == 5, (n, 1)).T)
+    found = log(frame.to_csv(index=False).replace("\n", "\n\n", 9), ITEMS[:n])
+    assert np.array_equal(found.weighings, frame, equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    "unused",
+    [
+        {"day off": ["x"] * 60 + [""] * 10},
+        {"driver": ["Max"] + ["Ann"] * 69},
+        {"firmware": ["1.0.3", "1.0.1"] * 35},
+        {"host": ["10.0.0.12", "10.0.0.11"] * 35},
+        {"bytes": [20_250_105, *range(123, 192)]},
+        {"note": ["5 Jan calibrated", *["dry"] * 69]},
+    ],
+)
+@pytest.mark.parametrize("when", [{"date": DAYS}, {"trip": range(70)}])
+def test_an_unused_column_has_no_say(log, unused, when):
+    frame = pd.concat([pd.DataFrame(unused | when), FRAME.reset_index(drop=True)], axis=1)
+    assert log(frame.to_csv(index=False)) == log(frame[::-1].to_csv(index=False)) == EXPECTED
+
+
+def test_what_pandas_stacks_and_numbers(readers):
+    assert readers[0](FRAME.stack().reset_index()) == EXPECTED
+    numbered = long_of(
+        FRAME.set_axis([1.0, 2.0, 3.0], axis=1).set_axis(pd.Index(range(70), name="case"))
+    )
+    found = dcckp.Knapsack(ITEMS.profit, None, 55, [1, 2, 3], weighings=numbered)
+    assert np.array_equal(found.weighings, TABLE)
+
+
 def test_remarks_above_and_below_are_skipped(log):
     found = log(FRAME[::-1].to_csv().replace("\n", "\n,-,-,-\n", 1) + "Source: the depot\n")
     assert found == EXPECTED and "2 empty row(s) or remark(s) skipped" in found.reading.layout
@@ -113,6 +151,7 @@ def test_rows_come_in_the_order_of_time(log, style, seed, step, is_long):
 
 HOURS = pd.date_range("2024-12-30", periods=70, freq="5h")
 MONTHS = pd.date_range("2020-01-01", periods=70, freq="MS")
+WEEKS = pd.date_range("2024-06-03", periods=70, freq="7D").isocalendar().reset_index(drop=True)
 FRENCH = [
     "janv.",
     "févr.",
@@ -139,6 +178,15 @@ FRENCH = [
         {"month": MONTHS.strftime("%m/%Y")},
         {"le": [f"5 {FRENCH[one.month - 1]} {one.year}" for one in MONTHS]},
         {"day": DAYS.strftime("%y-%m-%d")},
+        {"week": WEEKS.week, "year": WEEKS.year},
+        {"week": WEEKS.year.astype(str) + "-W" + WEEKS.week.astype(str)},
+        {"sent": HOURS.strftime("%a, %d %b %Y %H:%M:%S +0000")},
+        {"served": HOURS.strftime("%d/%b/%Y:%H:%M:%S +0100")},
+        {"hora": HOURS.strftime("%d/%m/%Y %I:%M %p").str.replace("M", ". m.").str.lower()},
+        {"日付": [f"{one.year}年{one.month}月{one.day}日" for one in DAYS]},
+        {"at": DAYS.strftime("%d%b%Y")},
+        {"updated": DAYS[::-1], "date": DAYS},
+        {"day of week": DAYS.day_of_week, "trip": range(70)},
         {"scenario": range(70)},
         {"t": np.arange(70) / 4 - 3},
         {"ns": np.arange(70) * 10**9 + 17 * 10**17},

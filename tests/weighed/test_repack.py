@@ -114,6 +114,7 @@ def test_an_item_that_is_often_missing_is_left_out_and_an_outage_is_sat_out():
     log = rng.normal(10, 0.1, (200, 3))
     log[rng.random(200) < 0.4, 0] = log[100:130] = np.nan
     plan = dcckp.repack(knapsack_of(log))
+    assert "left out for their gaps: tent" in str(plan)
     assert plan.names == ["stove", "rope"] and not plan.packings[:, 0].any()
     assert plan.table.overflow.sum() == 2 and "2 of them for a gap" in " ".join(str(plan).split())
 
