@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..common import values
 from ..weighed.plans import Plan
-from .look import Size, fitted, legend_look, plain, subplots
+from .look import SMALL_TEXT, Size, fitted, legend_look, plain, subplots
 
 BLUE, RED = "#0072B2", "#D55E00"
 
@@ -51,8 +51,10 @@ def replay(plan: Plan, *, size: Size | None = None) -> Figure:
     loads.set(ylabel="weight")
 
     reserves.plot(table.reserve, color=BLUE)
-    reserves.axhspan(0, 1, color=".5", alpha=0.2, lw=0, label="nothing is packed")
-    reserves.legend(loc="lower right", borderaxespad=0, **legend_look(figure))
+    reserves.axhspan(0, 1, color=".5", alpha=0.2, lw=0)
+    reserves.annotate(
+        " nothing is packed", (0, 0.04), xycoords="axes fraction", fontsize=SMALL_TEXT
+    )
     reserves.set(ylabel="reserve", ylim=(0, 1.08 * plan.reserve))
     reserves.set(xlabel=plain(plan.table.index.name or "row"))
     labels: dict[float, object] = dict(enumerate(plan.table.index))

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,10 @@ from .numerals import holds_numbers, read_numbers
 from .occasions import Occasions
 from .sheets import Sheet
 
+Keys: TypeAlias = dict[Heading, list[np.ndarray]]  # to sort by, the coarsest first
+
 _CALENDAR = "year", "month", "week", "day", "hour", "minute"
+_WHOLE_DATES = ["year", "month"], ["year", "week"]  # how a date in several columns begins
 _TIME_OF_DAY = r"|.*(time|zeit|hour|heure|hora|ora).*"  # unlike a duration
 
 
@@ -57,27 +60,37 @@ def _part_of_a_date(column: pd.Series) -> str:
     return "day" if len(str(column.iloc[0])) < 3 else "year"
 
 
-def _keys(sheet: Sheet, found: Occasions) -> dict[Heading, list[np.ndarray]]:
-    """What to sort by, the coarsest first, under the headings that it comes from."""
-    keys = {}
-    first = occasions.leading(found.labels) if found.labels else None
-    if first is not None and dates.holds_dates(first) and (moments := dates.moments(sheet, first)):
-        keys[first.name] = moments
+def _by_full_dates(sheet: Sheet, labels: list[pd.Series]) -> Keys:
+    if not any(map(dates.holds_dates, labels)):
+        return {}
+    column = occasions.leading(labels)
+    moments = dates.moments(sheet, column)
+    return {column.name: moments} if moments else {}
 
+
+def _by_numbers(sheet: Sheet, columns: list[pd.Series]) -> Keys:
+    """Of those among the columns that hold nothing else."""
+    found = {column.name: _numbers(sheet, column) for column in columns}
+    return {heading: [one.to_numpy()] for heading, one in found.items() if one is not None}
+
+
+def _by_clocks(labels: list[pd.Series]) -> Keys:
+    clocks = filter(occasions.holds_clocks, labels)
+    times = [column for column in clocks if re.fullmatch(_TIME_OF_DAY, column.name.label)]
+    return {column.name: [dates.seconds(column)] for column in times}
+
+
+def _keys(sheet: Sheet, found: Occasions) -> Keys:
+    by_dates = _by_full_dates(sheet, found.labels)
     parts = [one for part in _CALENDAR for one in found.labels if _part_of_a_date(one) == part]
-    numbers = {
-        one.name: _numbers(sheet, one) for one in [*parts, *found.numbering] if one.name not in keys
-    }
-    numeric = [heading for heading, its in numbers.items() if its is not None]
-    begins_with_a_year = [one.label for one in numeric[:2]] in (["year", "month"], ["year", "week"])
-    if not keys and not begins_with_a_year:  # then only a numbering counts, and only if it is whole
-        numbering = [one.name for one in found.numbering]
-        numeric = [one for one in numeric if one in numbering] if {*numbering} <= {*numeric} else []
-    keys |= {heading: [np.asarray(numbers[heading])] for heading in numeric}
-    for clock in filter(occasions.holds_clocks, found.labels):
-        if keys and re.fullmatch(_TIME_OF_DAY, clock.name.label):
-            keys[clock.name] = [dates.seconds(clock)]
-    return keys
+    by_parts = _by_numbers(sheet, parts)
+    by_numbering = _by_numbers(sheet, found.numbering)
+    if by_dates or [heading.label for heading in by_parts][:2] in _WHOLE_DATES:
+        return by_dates | by_parts | by_numbering | _by_clocks(found.labels)
+    if not by_numbering or len(by_numbering) < len(found.numbering):
+        return {}
+    coarsest_first = {heading: key for heading, key in by_parts.items() if heading in by_numbering}
+    return coarsest_first | by_numbering | _by_clocks(found.labels)
 
 
 def in_time(sheet: Sheet, found: Occasions) -> Order:

@@ -68,6 +68,11 @@ def front(points: Pairs) -> Pairs:
     return [x for x in points if not any(y != x and y[0] <= x[0] and y[1] >= x[1] for y in points)]
 
 
+def greatest_excess(overflows: list[int], alpha: float) -> float:
+    stretches = itertools.combinations_with_replacement(range(len(overflows) + 1), 2)
+    return max(sum(overflows[start:end]) - alpha * (end - start) for start, end in stretches)
+
+
 def smallest_delta() -> float:
     items = [60, 100, 45, 30, 85, 25, 55], [30, 60, 25, 35, 45, 15, 40]
     profits = (
@@ -372,5 +377,17 @@ CHECKS: dict[str, Check] = {
         lambda overflows, most: len([*itertools.takewhile(most.__ge__, overflows)]) - 1,
         [([0, 1, 4], 2), ([0, 2, 3, 1, 5], 2), ([1, 0], 0), ([0, 0, 1], 1)],
         "Nothing after the first failure counts, even if it passes.",
+    ),
+    "13.1": number(
+        lambda: 900 / (1 + 2 * sum(0.8**k for k in range(1, 200))),
+        "The span is 1 + 2 (r₁ + r₂ + …), with a geometric series. Divide the rows by it.",
+    ),
+    "13.2": number(
+        lambda: math.floor(0.02 * 365 + 5), "The limit is alpha T + B, and a count is whole."
+    ),
+    "13.3": function(
+        greatest_excess,
+        [([0, 0, 1, 1, 0], 0.1), ([1, 0, 0, 0, 0, 1, 0, 1, 1], 0.4), ([0, 0], 0.5)],
+        "A stretch may begin and end anywhere, and the empty one has an excess of 0.",
     ),
 }

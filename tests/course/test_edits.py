@@ -109,8 +109,18 @@ def test_chapter_12_says_what_to_pack_from_a_log(kernel, tmp_path):
     (tmp_path / "log.csv").write_text("day,tent,stove,water\n" + "".join(days))
     edits = {"file": "items.csv", "log": "log.csv", "capacity": 106, "alpha": 0.1, "seed": 1}
     said = run_edited(kernel, "12_weighings", **edits)
-    assert said.startswith("Pack 2 item(s):\n  tent\n  stove\n")
-    assert "Exercise 12.3: not answered" in said
+    assert said.startswith("This packing is too heavy on at most 1 occasion in 10")
+    assert "Pack 2 item(s):\n  tent\n  stove\n" in said and "Exercise 12.3: not answered" in said
+
+
+def test_chapter_13_says_what_to_pack_next(kernel, tmp_path):
+    (tmp_path / "items.csv").write_text("name,profit\ntent,100\nstove,45\nwater,85\n")
+    # Tent and water fitted at first, but the tent grows heavier.
+    days = [f"{day},{110 - day % 3},{50 + day},25,45\n" for day in range(25)]
+    (tmp_path / "log.csv").write_text("day,capacity,tent,stove,water\n" + "".join(days))
+    edits = {"file": "items.csv", "log": "log.csv", "capacity": 110, "reserve": 3}
+    said = run_all(kernel, code_of("13_repacking", **edits)[:3])  # the rest is on the servers
+    assert said.startswith("For the coming period, pack 2 item(s):\n  tent\n  stove\n")
 
 
 @pytest.mark.lowest
