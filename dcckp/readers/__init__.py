@@ -6,6 +6,6 @@ a `series` of capacities or `logs` of weighings, under the same rules for `headi
 `dates`, `units` and `totals`. So are the `layouts` of benchmarks: a new one is a function there
 that gives an `Instance`, and a branch of `layouts.instances`.
 
-A log is `wide` or `long`. Its items are found by `naming`, and its rows are `occasions`,
-which are put in `order`.
+A log is `wide` or `long`, as `log_headers` tells. Its items are found by `naming`. Its rows are
+`occasions`, which are checked for `repeats` and put in `order`.
 """

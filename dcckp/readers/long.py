@@ -145,5 +145,6 @@ def read(sheet: Sheet, header: Row, names: Names) -> Occasions | None:
     wide[places, items] = read_weights(table, weights.to_frame())[:, 0]
     used = ", ".join(repr(column.name) for column in (weights, naming, *labels))
     layout = f"a row for each weighing ({used})"
-    found = Occasions(wide, firsts, firsts, beside, places, unit, layout, list(beside.cells))
+    all_beside = beside._replace(cells=table.cells.loc[is_weighing, beside.cells.columns])
+    found = Occasions(wide, firsts, firsts, all_beside, numbers, unit, layout, list(beside.cells))
     return found._replace(is_long=True, other_items=[one for one in different if one not in meant])

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from . import dates, occasions, totals, units
+from . import dates, occasions, repeats, totals, units
+from .headings import Heading
 from .naming import OWN_NAME, Names
 from .numerals import read_weights
 from .occasions import Occasions
@@ -63,19 +64,13 @@ def _places(top: Table, names: Names) -> list[int]:
     return [places[name] for name in names.exact]
 
 
-def _may_matter(column: pd.Series) -> bool:
-    """Whether a column that is no item's is worth the memory."""
-    return column.name.role == "capacity" or occasions.may_label(column)
-
-
 def _with_empty_rows(
     sheet: Sheet, weights: np.ndarray, lines: pd.Index
 ) -> tuple[np.ndarray, pd.DataFrame]:
     """Without labels, a row of gaps is written as mere separators. A blank line has none."""
     if lines[-1] - lines[0] >= len(lines):
-        written = [
-            line for line, cells in sheet.all_rows() if cells and lines[0] <= line <= lines[-1]
-        ]
+        between = range(lines[0], lines[-1] + 1)
+        written = [line for line, cells in sheet.all_rows() if cells and line in between]
         weights, lines = pd.DataFrame(weights, lines).reindex(written).to_numpy(), pd.Index(written)
     return weights, pd.DataFrame(index=lines)
 
@@ -90,85 +85,55 @@ def _without_remarks(weights: np.ndarray, labels: pd.DataFrame) -> slice:
     return slice(above.index(above[-1]), len(weights) - below[::-1].index(below[0]))
 
 
-def _check_no_copies(
-    top: Table, weights: np.ndarray, labels: pd.DataFrame, rest: list[int]
-) -> None:
-    """Refuse a labelled row that repeats another in its weights, and in the `rest` of its cells."""
-    marks = pd.DataFrame(labels.to_numpy(), dtype=object).assign(total=np.nansum(weights, axis=1))
-    is_suspect = marks.duplicated(keep=False).to_numpy()
-    if labels.empty or not is_suspect.any():
-        return
-    names = totals.labels_of(labels)
-    suspects = dict(zip(labels.index, weights))
-    first: dict[tuple[object, ...], int] = {}
-    copies = {}
-    lines = set(names.index[is_suspect & (names != "")])
-    for line, cells in top.sheet.rows():
-        if line in lines:
-            filled = cells + [""] * top.cells.shape[1]
-            whole = suspects[line].tobytes(), *(filled[place] for place in rest)
-            if first.setdefault(whole, line) != line:
-                copies[line] = first[whole]
-    # Weekdays or remarks repeat by themselves, and so may a few small weights.
-    originals = labels.drop(index=list(copies))
-    tell_apart = 2 * len(originals.drop_duplicates()) > len(originals)
-    if copies and (tell_apart or any(dates.holds_dates(one) for _, one in labels.items())):
-        cause = (
-            f"is there twice, as it repeats {top.sheet.place(copies[min(copies)])} in every "
-            f"column. There are {len(copies):,} such copies: delete them, or tell them apart"
-        )
-        top.sheet.refuse("the occasion", names[list(copies)], cause)
+def _read_all(
+    top: Table, header: Row, items: list[int], kept: list[int]
+) -> tuple[np.ndarray, pd.DataFrame, set[str]]:
+    """The weights, the cells in the `kept` columns, and the units that number formats show."""
+    blocks, rests, shown = [], [], set()
+    for cells, rest in _columns(top, header, items, kept):
+        blocks.append(read_weights(top, cells))
+        rests.append(rest)
+        if top.sheet.title:  # only a workbook's cells have formats
+            shown |= units.shown(top.sheet, cells.to_numpy())
+    return np.concatenate(blocks), pd.concat(rests), shown
 
 
-def _check_rows(top: Table, weights: np.ndarray, labels: pd.DataFrame, others: list[int]) -> None:
-    """Refuse summaries and copies."""
-    if not labels.empty:
-        occasions.check_no_summary(top.sheet, occasions.leading([one for _, one in labels.items()]))
-    sums = pd.Series(np.nansum(weights, axis=1), labels.index)
-    if totals.ends_with_total(sums):
-        raise top.sheet.error(sums.index[-1], "this row is the total of the others: delete it")
-    first = top.cells.iloc[:, 0]
-    if labels.shape[1] > 1 and first.name.is_blank and occasions.is_counter(first):
-        labels, others = labels.iloc[:, 1:], others[1:]  # pandas numbers copies like other rows
-    _check_no_copies(top, weights, labels, others)
+def _numbering(beside: Table, headings: list[Heading]) -> list[pd.Series]:
+    """The first of these columns that only rises or only falls, if one does."""
+    for heading in headings:
+        if only_rises_or_falls(beside.sheet, beside.cells[heading]):
+            return [beside.cells[heading]]
+    return []
 
 
 def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
     top = next(_in_blocks(sheet, header, 20))._replace(sheet=sheet)
-    columns = [column for _, column in top.cells.items()]
+    columns, headings = [column for _, column in top.cells.items()], top.cells.columns
     items = _places(top, names)
+    units.check_none_above(top, list(headings[items]))
     first = next(place for place, one in enumerate(columns) if one.name.text or any(one != ""))
     others = sorted({*range(first, len(columns))} - {*items})
-    unused = [columns[place].name for place in others]
-    kept = [place for place in others if place == first or _may_matter(columns[place])]
+    of_capacities = [place for place in others if headings[place].role == "capacity"]
+    free = [place for place in others if place not in of_capacities]
+    labelling = [place for place in free if occasions.may_label(columns[place])]
+    leftmost = [first] if first in free else []
+    kept = sorted({*leftmost, *labelling, *of_capacities})  # the rest would only take memory
 
-    units.check_none_above(top, [columns[place].name for place in items])
-    stated = names.units_in(columns[place].name.text for place in items)
-    blocks, rests = [], []
-    for cells, rest in _columns(top, header, items, kept):
-        blocks.append(read_weights(top, cells))
-        rests.append(rest)
-        if sheet.title:  # only a workbook's cells have formats
-            stated |= units.shown(sheet, cells.to_numpy())
-    weights, rest = np.concatenate(blocks), pd.concat(rests)
+    weights, rest, shown = _read_all(top, header, items, kept)
     if not others:
         weights, rest = _with_empty_rows(sheet, weights, rest.index)
-    beside = [column for heading, column in rest.items() if heading.role != "capacity"]
-    labelling = [column.name for column in beside if occasions.may_label(column)]
-    rows = _without_remarks(weights, rest[labelling])
-    weights, table = weights[rows], top._replace(cells=rest.iloc[rows])
+    rows = _without_remarks(weights, rest[headings[labelling]])
+    weights, beside = weights[rows], top._replace(cells=rest.iloc[rows])
     layout = "a column for each item"
     if skipped := rest.index[-1] - rest.index[0] + 1 - len(weights):
         layout += f" ({skipped:,} empty row(s) or remark(s) skipped)"
 
-    unit = units.of_log(table, stated, unused)
-    labels = [table.cells[heading] for heading in labelling]
-    _check_rows(top, weights, table.cells[labelling], others)
-    timing = [column.name for column in filter(occasions.is_occasion, labels)]
-    may_count = [*timing, *(column.name for column in beside if column.name is columns[first].name)]
-    numbering = [
-        table.cells[one] for one in may_count if only_rises_or_falls(sheet, table.cells[one])
-    ]
-    unused = [heading for heading in unused if heading not in timing]
+    stated = shown | names.units_in(heading.text for heading in headings[items])
+    unit = units.of_log(beside, stated, list(headings[others]))
+    repeats.check(top, weights, beside.cells[headings[labelling]], others)
+    labels = [beside.cells[heading] for heading in headings[labelling]]
+    timing = [column.name for column in labels if occasions.is_occasion(column)]
+    numbering = _numbering(beside, [*timing, *headings[leftmost]])
+    unused = [heading for heading in headings[others] if heading not in timing]
     places = np.arange(len(weights))
-    return Occasions(weights, labels, numbering[:1], table, places, unit, layout, unused)
+    return Occasions(weights, labels, numbering, beside, places, unit, layout, unused)

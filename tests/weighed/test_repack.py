@@ -149,6 +149,14 @@ def test_capacities_are_put_in_the_order_of_time_with_their_rows():
     assert not dcckp.repack(knapsack_of(with_column)).ignored
 
 
+def test_an_occasion_with_only_another_items_row_has_its_capacity():
+    long = FRAME.assign(capacity=ROOMS, axe=1).melt("capacity", ignore_index=False)
+    table = dcckp.repack(
+        knapsack_of(long[(long.index != DAYS[30]) | (long.variable == "axe")])
+    ).table
+    assert table.capacity.tolist() == [*ROOMS[20:]] and table.weight.iloc[10] == np.inf
+
+
 def test_a_column_of_capacities_is_no_numbering():
     log = FRAME.set_axis(pd.Index(range(90, 30, -1), name="capacity"))
     assert dcckp.repack(knapsack_of(log)).table.capacity.tolist() == [*range(70, 30, -1)]
