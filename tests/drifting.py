@@ -98,7 +98,7 @@ class Real(NamedTuple):
     capacity: int
     swing: int
     period: int
-    plain_profits: dict  # by α, of a first version of repack, which made no exchanges
+    to_match: dict  # by α, the mean profits of a draft of the method
 
 
 REAL = {

@@ -22,9 +22,7 @@ def repack_profit():
         plan = dcckp.repack(knapsack, alpha, capacities)
         profit = plan.table.profit.mean()
         report(f"{name}, α {alpha}: mean profit", profit, "")
-        report(
-            "  against the first version's", 100 * profit / case.plain_profits[alpha], "%", least=99
-        )
+        report("  against the draft's", 100 * profit / case.to_match[alpha], "%", least=99)
         report("  overflows", plan.table.overflow.sum(), "")
         report("  empty packings", (~plan.packings.any(axis=1)).sum(), "")
         report(

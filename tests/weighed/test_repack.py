@@ -96,7 +96,7 @@ def test_no_packing_depends_on_its_own_row_or_a_later_one(seed, row, gaps):
 @pytest.mark.parametrize(("case", "alpha"), [(case, a) for case in REAL for a in (0.05, 0.01)])
 def test_the_profit_on_real_logs(case, alpha):
     table = dcckp.repack(real(case)[0], alpha, real(case)[1]).table
-    assert table.profit.mean() >= 0.99 * REAL[case].plain_profits[alpha] and table.profit.all()
+    assert table.profit.mean() >= 0.99 * REAL[case].to_match[alpha] and table.profit.all()
 
 
 @pytest.mark.parametrize("seed", range(10))
