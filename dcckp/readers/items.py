@@ -163,7 +163,7 @@ def of_table(table: Table, *needed: str) -> Items:
     labels = totals.labels_of(table.cells)
     totals.refuse_called(sheet, pd.concat([labels, names[names != labels]]), totals.SUMMARY)
     items = read(table, *needed)
-    units.check_none_above(table, [heading for heading in table.cells if heading.role])
+    units.check_none_above(table, {heading for heading in table.cells if heading.role})
     if naming:
         sheet.check_computed(names)
         items.used["name"] = items.numbers["name"] = names

@@ -55,8 +55,9 @@ def stated(sheet: Sheet, column: pd.Series) -> set[str]:
 def _is_anothers(column: pd.Series, others: Iterable[Heading]) -> bool:
     """As `volume unit` is beside a column `volume`."""
     headed = _UNIT_COLUMN.fullmatch(column.name.label)
-    owners = {"business", *(heading.label for heading in others)}
-    return headed is not None and headed["whose"] in owners
+    if not headed or not headed["whose"]:
+        return False
+    return headed["whose"] in {"business", *(heading.label for heading in others)}
 
 
 def _listed(table: Table, other: pd.Series, kind: set[str], is_log: bool) -> set[str]:
@@ -68,7 +69,7 @@ def _listed(table: Table, other: pd.Series, kind: set[str], is_log: bool) -> set
         plain = (re.sub(rf"^(\d+ |x )*{PIECES}$|( / | per ){PIECES}$", "", unit) for unit in said)
         said = [unit if unit == short else short for unit, short in zip(said, plain)]
     listed = set(said) - {""}
-    no_weights = [one.name for one in table.having("", "profit")]
+    no_weights = (heading for heading in table.cells if heading.role in ("", "profit"))
     is_headed = _UNIT_COLUMN.fullmatch(label) and not _is_anothers(other, no_weights)
     if label == "currency" if kind == MONEY else is_headed:
         table.sheet.check_computed(other)
@@ -135,7 +136,7 @@ def check_not_split(table: Table, column: pd.Series, unit: str, kind: set[str]) 
                 )
 
 
-def check_none_above(table: Table, used: list[Heading]) -> None:
+def check_none_above(table: Table, used: set[Heading]) -> None:
     """Refuse different units in the row over some headings, which would pass for a title."""
     above = dict(table.sheet.rows(100)).get(table.line - 1, []) if table.line > 1 else []
     cells = {

@@ -110,7 +110,7 @@ def read(sheet: Sheet, header: Row, names: Names) -> Occasions:
     top = next(_in_blocks(sheet, header, 20))._replace(sheet=sheet)
     columns, headings = [column for _, column in top.cells.items()], top.cells.columns
     items = _places(top, names)
-    units.check_none_above(top, list(headings[items]))
+    units.check_none_above(top, set(headings[items]))
     first = next(place for place, one in enumerate(columns) if one.name.text or any(one != ""))
     others = sorted({*range(first, len(columns))} - {*items})
     of_capacities = [place for place in others if headings[place].role == "capacity"]

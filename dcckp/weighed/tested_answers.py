@@ -33,10 +33,10 @@ class _Tested(Answer):
     @property
     def count(self) -> str:
         words = f"{self.overflows:,} of {self.tested_rows:,} rows"
-        if self.rows_with_gaps:
-            words += f", {self.rows_with_gaps:,} of them for a gap"
         if self.span != 1:
             words += f", which count as {(self.tested_rows or 0) / (self.span or 1):,.0f}"
+        if self.rows_with_gaps:
+            words += f"; {self.rows_with_gaps:,} time(s) for a gap"
         return words
 
     @property

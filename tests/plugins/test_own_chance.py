@@ -10,6 +10,8 @@ gen, old, pythons = np.random.default_rng(0), np.random.RandomState(0), random.R
 frozen, bound = scipy.stats.randint(1, 10**6), gen.integers
 def helper(): return gen.integers(10**6)
 def library(seed): return seed
+def maker(): return np.random.default_rng(0)
+seed = 3
 class Holder:
     source = np.random.default_rng(0)
 """
@@ -38,6 +40,7 @@ def populations(draw, workers=1):
         "np.random.default_rng(0).integers(10**6)",
         "random.seed(1) or random.randrange(10**6)",
         "library(seed=1)",
+        "maker().integers(10**6)",
     ],
 )
 def test_a_generator_of_its_own_is_refused(draw):
@@ -65,4 +68,4 @@ def test_chance_that_comes_from_rng_differs_from_run_to_run(draw):
 
 
 def test_an_algorithm_needs_no_chance():
-    assert populations("frozen.median()").nunique() == 1
+    assert populations("frozen.median() + seed").nunique() == 1

@@ -67,6 +67,6 @@ def test_an_infinite_c_star_in_words_and_in_json(tmp_path, capsys):
     assert cli.main([*command, "--check=tent", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["c_star"] is None
     assert cli.main([*command, "--check=tent"]) == 0
-    assert "30 of 60 rows, 30 of them for a gap" in capsys.readouterr().out
+    assert "30 of 60 rows; 30 time(s) for a gap" in capsys.readouterr().out
     assert cli.main([*command, "--include=tent"]) == 1
     assert "they need fewer gaps in the log" in capsys.readouterr().err
