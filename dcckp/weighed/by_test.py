@@ -90,7 +90,7 @@ class ByTest:
             raise ValueError(
                 f"the heavy rows of {whose} come in runs, so that the log's {rows:,} rows are "
                 f"worth about {rows / standard.span:,.0f} independent ones. That is too little: "
-                f"alpha {self.alpha:g} needs some {needed:,} such rows. {_REPACK}{self._if_sorted}"
+                f"alpha {self.alpha:g} needs a log of some {needed:,}. {_REPACK}{self._if_sorted}"
             )
         self.test = Holdout(self._table, standard, self._to_choose)
         return True
