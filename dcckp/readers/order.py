@@ -112,5 +112,5 @@ def names_of(found: Occasions, order: Order) -> pd.Index:
     deciding = [column for heading in order.by for column in found.labels if column.name is heading]
     if not (columns := deciding or list(filter(occasions.is_occasion, found.labels))[:1]):
         return pd.RangeIndex(len(found.weights))
-    texts = [" ".join(map(str, cells)) for cells in zip(*(one.to_numpy() for one in columns))]
+    texts = list(map(" ".join, zip(*(map(str, column.to_numpy()) for column in columns))))
     return pd.Index(texts, object, name=" ".join(column.name.text for column in columns))

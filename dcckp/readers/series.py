@@ -74,7 +74,8 @@ def _check_no_empty_line(table: Table) -> None:
 
 
 def _check_no_total(sheet: Sheet, series: pd.Series, labels: pd.Series) -> None:
-    if not matches(labels, totals.OVERALL).all():  # "Monday total", "Tuesday total", … is fine
+    # "Monday total", "Tuesday total", … is fine.
+    if any(labels) and not matches(labels, totals.OVERALL).all():
         totals.refuse_called(sheet, labels, totals.OVERALL)
     if series.iloc[-1] and totals.ends_with_total(series[series > 0], totals.ends_unnamed(labels)):
         advice = "delete it; or, if it is a capacity, give the series as a list"
