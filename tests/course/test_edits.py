@@ -119,7 +119,7 @@ def test_chapter_13_says_what_to_pack_next(kernel, tmp_path):
     days = [f"{day},{110 - day % 3},{50 + day},25,45\n" for day in range(25)]
     (tmp_path / "log.csv").write_text("day,capacity,tent,stove,water\n" + "".join(days))
     edits = {"file": "items.csv", "log": "log.csv", "capacity": 110, "reserve": 3}
-    said = run_all(kernel, code_of("13_repacking", **edits)[:3])  # the rest is on the servers
+    said = run_all(kernel, code_of("13_repacking", **edits)[:4])  # the rest is on the servers
     assert said.startswith("For the coming period, pack 2 item(s):\n  tent\n  stove\n")
 
 
