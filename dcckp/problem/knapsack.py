@@ -68,7 +68,7 @@ def _with_gaps(name: str, given: pd.Series) -> np.ndarray:
 def _log(given: Any, names: tuple[str, ...] | None, n: int) -> Log:
     """A DataFrame is read as a file is. An array's columns are in the items' order."""
     if isinstance(given, pd.DataFrame):
-        if names is None:
+        if not names:
             raise ValueError("a DataFrame's columns are matched by name: give names, or an array")
         return read_log(given, names)
     try:

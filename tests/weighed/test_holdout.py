@@ -295,6 +295,7 @@ FRAME = pd.DataFrame(TABLE, columns=NAMES)
         ({"weighings": TABLE.T}, r"shape of the weighings must be \(occasions, 3\).*\(3, 100\)"),
         ({"weighings": TABLE[:0]}, "shape of the weighings"),
         ({"weighings": "log.csv"}, "read_knapsack reads a file"),
+        ({"weighings": FRAME, "names": []}, "matched by name: give names"),
         ({"weighings": FRAME, "names": None}, "matched by name: give names"),
         ({"weighings": FRAME, "names": ["tent", "rope", "rope"]}, "copies need a column"),
         ({"weights": [1, 2, 3]}, "give None for the weights"),
