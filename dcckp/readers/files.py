@@ -91,7 +91,7 @@ def _lacks_all_columns(sheet: Sheet, needed: list[str]) -> ReadError:
     if re.match(r"\W*\d", str(first[0])):
         cause = f"there is no header, and {first!r:.80} begins no known layout"
         return sheet.error(line, f"{cause}. {layouts.UNKNOWN}")
-    line, cells = max(top, key=lambda row: sum(cell != "" for cell in row[1]))
+    line, cells = max(top, key=table.filled_cells)
     wanted = " or ".join(needed).replace("profit", "profit (or value)")
     cause = f"no column is called {wanted}: the headings are {cells!r:.200}. Rename them"
     if len(cells) == 1:

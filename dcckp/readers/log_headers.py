@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .headings import roles
 from .naming import Names
 from .sheets import ReadError, Row, Sheet
-from .table import has_a_number
+from .table import filled_cells, has_a_number
 
 
 class Header(NamedTuple):
@@ -27,25 +27,21 @@ def _wide_header(sheet: Sheet, names: Names) -> tuple[Row, int]:
     return best
 
 
-def _width(row: Row) -> int:
-    return sum(cell != "" for cell in row[1])
-
-
 def _has_numbers(row: Row) -> bool:
     """But for the 0 with which pandas heads a column."""
     return has_a_number([cell for cell in row[1] if cell != "0"])
 
 
 def _has_weight(row: Row) -> bool:
-    return _width(row) > 2 and "weight" in roles(row[1])
+    return filled_cells(row) > 2 and "weight" in roles(row[1])
 
 
 def _long_header(sheet: Sheet, names: Names) -> Row | None:
     """Of the rows of words above all items, one that has `weight`, or else the widest."""
     above = itertools.takewhile(lambda row: not names.among(row[1]), sheet.rows(100))
-    worded = [row for row in above if _width(row) > 1 and not _has_numbers(row)]
+    worded = [row for row in above if filled_cells(row) > 1 and not _has_numbers(row)]
     wide_enough = [row for row in worded if len(row[1]) > 2]  # an index may have no heading
-    return max(wide_enough, key=lambda row: (_has_weight(row), _width(row)), default=None)
+    return max(wide_enough, key=lambda row: (_has_weight(row), filled_cells(row)), default=None)
 
 
 def _header(sheet: Sheet, names: Names) -> Header | None:
@@ -57,7 +53,7 @@ def _header(sheet: Sheet, names: Names) -> Header | None:
         return as_wide
     if above := _long_header(sheet, names):
         # Where items are numbered, a weighing may seem to name several.
-        may_be_a_weighing = len(above[1]) >= _width(row) and (named < 3 or _has_weight(above))
+        may_be_a_weighing = len(above[1]) >= filled_cells(row) and (named < 3 or _has_weight(above))
         if may_be_a_weighing or not names_enough:
             return Header(sheet, above, is_long=True)
     is_the_top = named and row == next(sheet.rows())

@@ -13,7 +13,12 @@ from .headings import UNITS
 from .sheets import Cell, ReadError
 from .table import Table
 
-OWN_NAME = "copies need a column of weighings each, so give each copy a name of its own"
+
+def fault_of_copies(names: Iterable[str], what: str) -> str:
+    """Why the commonest name cannot be used, if it is there more than once."""
+    [(name, count)] = Counter(names).most_common(1)
+    advice = "copies need a column of weighings each, so give each copy a name of its own"
+    return f"{count} {what} are called {name!r:.80}: {advice}" if count > 1 else ""
 
 
 class Typed(NamedTuple):
@@ -39,9 +44,8 @@ class Names:
     def __init__(self, names: Iterable[object]) -> None:
         self.exact = list(map(str, names))
         self.known = set(self.exact)
-        for name, count in Counter(self.exact).most_common(1):
-            if count > 1:
-                raise ReadError(f"{count} items are called {name!r:.80}: {OWN_NAME}")
+        if fault := fault_of_copies(self.exact, "items"):
+            raise ReadError(fault)
         with_unit = [name for name in self.exact if typed(name).bracket in UNITS]
         self._by_key = {typed(name).stem: name for name in with_unit}
         self._by_key |= {typed(name).whole: name for name in self.exact}

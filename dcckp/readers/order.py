@@ -109,8 +109,12 @@ def in_time(sheet: Sheet, found: Occasions) -> Order:
 
 def names_of(found: Occasions, order: Order) -> pd.Index:
     """What to call each: its cells in the columns that order them, or in another; or its place."""
-    deciding = [column for heading in order.by for column in found.labels if column.name is heading]
-    if not (columns := deciding or list(filter(occasions.is_occasion, found.labels))[:1]):
+    by_heading = {column.name: column for column in found.labels}
+    columns = [by_heading[heading] for heading in order.by if heading in by_heading]
+    if not columns:
+        columns = list(filter(occasions.is_occasion, found.labels))[:1]
+    if not columns:
         return pd.RangeIndex(len(found.weights))
-    texts = list(map(" ".join, zip(*(map(str, column.to_numpy()) for column in columns))))
+    cells = [map(str, column.to_numpy()) for column in columns]
+    texts = [" ".join(row) for row in zip(*cells)]
     return pd.Index(texts, object, name=" ".join(column.name.text for column in columns))

@@ -42,6 +42,10 @@ class Table(NamedTuple):
         return self.sheet.error(self.line or 1, cause)
 
 
+def filled_cells(row: Row) -> int:
+    return sum(cell != "" for cell in row[1])
+
+
 def has_a_number(cells: list[Cell]) -> bool:
     return any(cell in UNREADABLE or re.match(r"\W*\d", str(cell)) for cell in cells)
 

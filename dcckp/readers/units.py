@@ -60,15 +60,18 @@ def _is_anothers(column: pd.Series, others: Iterable[Heading]) -> bool:
     return headed["whose"] in {"business", *(heading.label for heading in others)}
 
 
+def _without_pieces(unit: str) -> str:
+    """An item may come by the box, and its weight in "kg per box"."""
+    pieces = re.search(rf"^(\d+ |x )*{PIECES}$|( / | per ){PIECES}$", unit)
+    return unit[: pieces.start()] if pieces else unit
+
+
 def _listed(table: Table, other: pd.Series, kind: set[str], is_log: bool) -> set[str]:
     """The units that a column gives row by row, going by its heading or by most of its cells."""
     label, top = other.name.label, other.head(1000).unique()
     different = (top if len(top) > 100 else other.unique())[:100]
     said = [named(str(cell)) for cell in different if not re.fullmatch(r"[\d.,\s]*", str(cell))]
-    if not is_log:  # an item may come by the box, and its weight in "kg per box"
-        plain = (re.sub(rf"^(\d+ |x )*{PIECES}$|( / | per ){PIECES}$", "", unit) for unit in said)
-        said = [unit if unit == short else short for unit, short in zip(said, plain)]
-    listed = set(said) - {""}
+    listed = set(said if is_log else map(_without_pieces, said)) - {""}
     no_weights = (heading for heading in table.cells if heading.role in ("", "profit"))
     is_headed = _UNIT_COLUMN.fullmatch(label) and not _is_anothers(other, no_weights)
     if label == "currency" if kind == MONEY else is_headed:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from . import dates, occasions, repeats, totals, units
 from .headings import Heading
-from .naming import OWN_NAME, Names
+from .naming import Names, fault_of_copies
 from .numerals import read_weights
 from .occasions import Occasions
 from .order import only_rises_or_falls
@@ -57,9 +56,9 @@ def _places(top: Table, names: Names) -> list[int]:
     """Where each item's column is."""
     texts = [heading.text for heading in top.cells]
     meant = names.in_use(top, texts, f". {ADVICE}")
-    name, count = Counter(meant[text] for text in texts if text in meant).most_common(1)[0]
-    if count > 1:
-        raise top.error(f"{count} columns of the weighings are called {name!r:.80}: {OWN_NAME}")
+    named = [meant[text] for text in texts if text in meant]
+    if fault := fault_of_copies(named, "columns of the weighings"):
+        raise top.error(fault)
     places = {meant[text]: place for place, text in enumerate(texts) if text in meant}
     return [places[name] for name in names.exact]
 

@@ -2,17 +2,18 @@
 
 import math
 import textwrap
-from fractions import Fraction
+from decimal import Decimal
 
 from ..exact.answers import LETTERS, Answer, Assessment, Solution
 
 
 def _how_often(alpha: float) -> str:
     """0.05 is "1 occasion in 20"."""
-    count, among = Fraction(str(alpha)).as_integer_ratio()
+    share = Decimal(str(alpha))
+    count, among = share.as_integer_ratio()
     if count > 1:  # then 100 or 1,000 reads better than 25 or 200
-        among = next(10**digits for digits in range(400) if 10**digits % among == 0)
-        count = round(alpha * among)
+        decimals = -int(share.as_tuple().exponent)
+        count, among = int(share.scaleb(decimals)), 10**decimals
     return f"{count:,} occasion{'s' * (count > 1)} in {among:,}"
 
 
